@@ -1,0 +1,130 @@
+//! Reading a word that must be one of a fixed set, such as an option, or an abbreviation of one.
+
+use crate::{Error, Result, Value, error};
+
+/// The words that an argument may be, each with its meaning, in the order that errors list them.
+///
+/// ```
+/// # use rachis_runtime::choice::Choices;
+/// const ORDER: Choices<bool> = Choices::new("option", &[("-decreasing", true), ("-increasing", false)]);
+/// assert!(ORDER.get(&"-dec".into()).unwrap());
+/// ```
+#[derive(Clone, Copy)]
+pub struct Choices<T: 'static> {
+    what: &'static str,
+    entries: &'static [(&'static str, T)],
+    later: &'static [(&'static str, T)],
+    exact: bool,
+}
+
+/// Why a word matched nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mismatch {
+    Unknown,
+    Ambiguous,
+}
+
+impl<T: Copy> Choices<T> {
+    /// `what` names the argument in errors: `bad option "x": must be ...`.
+    pub const fn new(what: &'static str, entries: &'static [(&'static str, T)]) -> Self {
+        Choices { what, entries, later: &[], exact: false }
+    }
+
+    /// Refuses abbreviations.
+    pub const fn exact(mut self) -> Self {
+        self.exact = true;
+        self
+    }
+
+    /// Adds words that Tcl 8.6 lacks. They never make one of its abbreviations ambiguous.
+    pub const fn with_later(mut self, later: &'static [(&'static str, T)]) -> Self {
+        self.later = later;
+        self
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + Clone + use<T> {
+        self.entries.iter().chain(self.later).map(|entry| entry.0)
+    }
+
+    pub fn find(&self, word: &[u8]) -> Result<T, Mismatch> {
+        let search = |entries: &[(&str, T)]| {
+            position(entries.iter().map(|entry| entry.0.as_bytes()), word, self.exact)
+                .map(|found| entries[found].1)
+        };
+        match search(self.entries) {
+            Err(Mismatch::Unknown) => search(self.later),
+            found => found,
+        }
+    }
+
+    pub fn get(&self, word: &Value) -> Result<T> {
+        self.find(&word.text()).map_err(|why| mismatch(why, self.what, word, self.names()))
+    }
+}
+
+/// The position of the name that is `word`, or else of the only one that starts with it.
+pub fn position<N: AsRef<[u8]>>(
+    names: impl Iterator<Item = N>,
+    word: &[u8],
+    exact: bool,
+) -> Result<usize, Mismatch> {
+    let mut found = Err(Mismatch::Unknown);
+    for (position, name) in names.enumerate() {
+        let name = name.as_ref();
+        if name.starts_with(word) {
+            if name.len() == word.len() {
+                return Ok(position);
+            }
+            if !exact {
+                let first = found == Err(Mismatch::Unknown);
+                found = if first { Ok(position) } else { Err(Mismatch::Ambiguous) };
+            }
+        }
+    }
+    if word.is_empty() && found.is_ok() { Err(Mismatch::Unknown) } else { found }
+}
+
+/// `bad option "x": must be a, b, or c`.
+#[cold]
+pub fn mismatch<N: ToString>(
+    why: Mismatch,
+    what: &str,
+    word: &Value,
+    names: impl Iterator<Item = N>,
+) -> Error {
+    let adjective = if why == Mismatch::Ambiguous { "ambiguous" } else { "bad" };
+    let code = ["TCL".into(), "LOOKUP".into(), "INDEX".into(), what.into(), word.clone()];
+    error!("{adjective} {what} \"{word}\": must be {}", alternatives(names))
+        .with_code(Value::from_iter::<[Value; 5]>(code))
+}
+
+/// `a`, `a or b`, or `a, b, or c`.
+pub fn alternatives<N: ToString>(names: impl Iterator<Item = N>) -> String {
+    let names: Vec<String> = names.map(|name| name.to_string()).collect();
+    match names.as_slice() {
+        [] => String::new(),
+        [only] => only.clone(),
+        [first, second] => format!("{first} or {second}"),
+        [most @ .., last] => format!("{}, or {last}", most.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const OPTIONS: Choices<u8> =
+        Choices::new("option", &[("-sorted", 1), ("-start", 2)]).with_later(&[("-stride", 3)]);
+
+    #[test]
+    fn later_words_leave_old_abbreviations_alone() {
+        assert_eq!(OPTIONS.find(b"-st"), Ok(2));
+        assert_eq!(OPTIONS.find(b"-str"), Ok(3));
+    }
+
+    #[test]
+    fn an_ambiguous_word_lists_the_choices() {
+        let message = OPTIONS.get(&"-s".into()).unwrap_err().value.clone();
+        assert_eq!(message, "ambiguous option \"-s\": must be -sorted, -start, or -stride");
+    }
+}

@@ -1,0 +1,28 @@
+//! Tcl's values, and the work on them as plain functions. Nothing here knows of an interpreter.
+//!
+//! This crate is an inner part of `rachis`, and its API may change in any release.
+#![doc(hidden)]
+
+pub mod budget;
+pub mod choice;
+pub mod dict;
+pub mod error;
+pub mod index;
+pub mod list;
+pub mod map;
+pub mod number;
+pub mod stack;
+pub mod text;
+pub mod trace;
+pub mod value;
+
+pub use dict::Dict;
+pub use error::{Code, Error, Result};
+pub use index::Index;
+pub use list::List;
+pub use map::OrderedMap;
+pub use number::Number;
+pub use value::{Value, View};
+
+/// A table keyed by names in the program text. Tables keyed by data use [`OrderedMap`].
+pub type NameMap<K, V> = fxhash::FxHashMap<K, V>;

@@ -1,0 +1,257 @@
+//! The hash table behind dicts, arrays and namespaces: keyed by string, in insertion order, with
+//! removal in constant time.
+
+use crate::Value;
+use crate::budget::Buffer;
+use foldhash::SharedSeed;
+use foldhash::fast::FoldHasher;
+use hashbrown::HashTable;
+use std::hash::Hasher;
+
+/// A map this small is searched without hashing.
+const LINEAR: usize = 8;
+
+#[derive(Clone)]
+pub struct OrderedMap<V> {
+    /// Removal leaves a gap. Keys are in the form that `Value::to_key` gives.
+    entries: Buffer<Option<(Value, V)>>,
+    /// Positions in `entries`, once there have been more than `LINEAR`.
+    table: Option<Box<HashTable<u32>>>,
+    len: u32,
+    /// Every entry before this one is a gap.
+    first: u32,
+}
+
+#[inline(always)]
+fn hasher() -> FoldHasher<'static> {
+    FoldHasher::with_seed(0x9e37_79b9_7f4a_7c15, SharedSeed::global_random())
+}
+
+pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
+    let mut hasher = hasher();
+    hasher.write(bytes);
+    hasher.finish()
+}
+
+#[inline(always)]
+pub(crate) fn hash_key(key: &Value) -> u64 {
+    let mut hasher = hasher();
+    hasher.write_u128(if key.is_counted() { key.heap_hash().into() } else { key.bits() });
+    hasher.finish()
+}
+
+#[inline(always)]
+fn holds<V>(entry: &Option<(Value, V)>, key: &Value) -> bool {
+    entry.as_ref().is_some_and(|(stored, _)| {
+        stored.is_identical(key) || (key.is_counted() && stored.is_counted() && stored == key)
+    })
+}
+
+impl<V> Default for OrderedMap<V> {
+    fn default() -> Self {
+        OrderedMap { entries: Buffer::default(), table: None, len: 0, first: 0 }
+    }
+}
+
+impl<V> OrderedMap<V> {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn with_capacity(capacity: usize) -> Self {
+        let table = (capacity > LINEAR).then(|| Box::new(HashTable::with_capacity(capacity)));
+        OrderedMap { entries: Vec::with_capacity(capacity).into(), table, len: 0, first: 0 }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    #[inline(always)]
+    fn find(&self, key: &Value) -> Option<usize> {
+        let entries = &*self.entries;
+        match &self.table {
+            None => entries.iter().position(|entry| holds(entry, key)),
+            Some(table) => table
+                .find(hash_key(key), |&at| holds(&entries[at as usize], key))
+                .map(|&at| at as usize),
+        }
+    }
+
+    #[inline]
+    fn position(&self, key: &Value) -> Option<usize> {
+        self.find(key.to_key().as_ref().unwrap_or(key))
+    }
+
+    #[inline]
+    pub fn get(&self, key: &Value) -> Option<&V> {
+        self.entries[self.position(key)?].as_ref().map(|entry| &entry.1)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, key: &Value) -> Option<&mut V> {
+        let at = self.position(key)?;
+        self.entries[at].as_mut().map(|entry| &mut entry.1)
+    }
+
+    #[inline]
+    pub fn contains(&self, key: &Value) -> bool {
+        self.position(key).is_some()
+    }
+
+    /// The value for `key`, which is added at the end if it is absent.
+    #[inline]
+    pub fn get_or_insert_with(&mut self, key: &Value, make: impl FnOnce() -> V) -> &mut V {
+        let converted = key.to_key();
+        let key = converted.as_ref().unwrap_or(key);
+        let at = match self.find(key) {
+            Some(at) => at,
+            None => self.push(key.clone(), make()),
+        };
+        &mut self.entries[at].as_mut().expect("the entry was just found or added").1
+    }
+
+    /// Sets the value for `key`, which keeps its place if it has one. Returns the old value.
+    #[inline]
+    pub fn insert(&mut self, key: &Value, value: V) -> Option<V> {
+        let mut new = Some(value);
+        let stored = self.get_or_insert_with(key, || new.take().expect("taken once"));
+        new.map(|new| std::mem::replace(stored, new))
+    }
+
+    fn push(&mut self, key: Value, value: V) -> usize {
+        let at = self.entries.len();
+        self.entries.push_unbounded(Some((key, value)));
+        self.len += 1;
+        match &mut self.table {
+            Some(table) => index_entry(table, &self.entries, at),
+            None if at >= LINEAR => self.rebuild(),
+            None => {}
+        }
+        self.entries.len() - 1
+    }
+
+    /// Closes the gaps, and indexes the entries afresh.
+    #[cold]
+    fn rebuild(&mut self) {
+        self.entries.shrinking().retain(Option::is_some);
+        self.first = 0;
+        self.table = (self.entries.len() > LINEAR).then(|| {
+            let mut table = Box::new(HashTable::with_capacity(self.entries.len()));
+            (0..self.entries.len()).for_each(|at| index_entry(&mut table, &self.entries, at));
+            table
+        });
+    }
+
+    pub fn remove(&mut self, key: &Value) -> Option<V> {
+        let at = self.position(key)?;
+        let (key, value) = self.entries[at].take()?;
+        if let Some(table) = &mut self.table
+            && let Ok(entry) = table.find_entry(hash_key(&key), |&other| other as usize == at)
+        {
+            entry.remove();
+        }
+        self.len -= 1;
+        if self.entries.len() > 2 * self.len() + LINEAR {
+            self.rebuild();
+        }
+        while matches!(self.entries.get(self.first as usize), Some(None)) {
+            self.first += 1;
+        }
+        Some(value)
+    }
+
+    /// Keeps only the entries for which `keep` holds.
+    pub fn retain(&mut self, mut keep: impl FnMut(&Value, &mut V) -> bool) {
+        let before = self.len;
+        for entry in self.entries.iter_mut() {
+            if entry.take_if(|(key, value)| !keep(key, value)).is_some() {
+                self.len -= 1;
+            }
+        }
+        if self.len != before {
+            self.rebuild();
+        }
+    }
+
+    /// The first entry at or after `cursor`, and the cursor after it. Start from 0.
+    /// A cursor stays meaningful until an entry is added or removed.
+    #[inline]
+    pub fn next_entry(&self, cursor: usize) -> Option<(&Value, &V, usize)> {
+        (cursor.max(self.first as usize)..self.entries.len())
+            .find_map(|at| self.entries[at].as_ref().map(|(key, value)| (key, value, at + 1)))
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Value, &V)> + Clone {
+        self.entries[self.first as usize..].iter().flatten().map(|(key, value)| (key, value))
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (&Value, &mut V)> {
+        self.entries.iter_mut().flatten().map(|(key, value)| (&*key, value))
+    }
+
+    pub fn keys(&self) -> impl DoubleEndedIterator<Item = &Value> + Clone {
+        self.iter().map(|entry| entry.0)
+    }
+
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = &V> + Clone {
+        self.iter().map(|entry| entry.1)
+    }
+
+    pub fn into_entries(self) -> impl Iterator<Item = (Value, V)> {
+        self.entries.into_vec().into_iter().flatten()
+    }
+}
+
+fn index_entry<V>(table: &mut HashTable<u32>, entries: &[Option<(Value, V)>], at: usize) {
+    let hash = |at: &u32| entries[*at as usize].as_ref().map_or(0, |entry| hash_key(&entry.0));
+    table.insert_unique(hash(&(at as u32)), at as u32, hash);
+}
+
+impl<K: Into<Value>, V> FromIterator<(K, V)> for OrderedMap<V> {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let entries = entries.into_iter();
+        let mut map = OrderedMap::with_capacity(entries.size_hint().0);
+        for (key, value) in entries {
+            map.insert(&key.into(), value);
+        }
+        map
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_its_string_whatever_its_form() {
+        for padding in [0, 50] {
+            let mut map: OrderedMap<i32> = (100..100 + padding).map(|key| (key, 0)).collect();
+            map.insert(&Value::int(7), 1);
+            map.insert(&Value::double(0.1 + 0.2), 2);
+            map.insert(&crate::list_of!["a", "b"], 3);
+            assert_eq!(map.get(&"7".into()), Some(&1));
+            assert_eq!(map.get(&"07".into()), None);
+            assert_eq!(map.get(&"0.30000000000000004".into()), Some(&2));
+            assert_eq!(map.get(&Value::heap_string(b"a b")), Some(&3));
+        }
+    }
+
+    #[test]
+    fn order_survives_removals() {
+        let mut map: OrderedMap<i64> = (0..100).map(|key| (key, key)).collect();
+        for key in (0..100).filter(|key| key % 10 != 3) {
+            assert_eq!(map.remove(&Value::int(key)), Some(key));
+        }
+        map.insert(&Value::int(0), 0);
+        assert!(map.values().copied().eq([3, 13, 23, 33, 43, 53, 63, 73, 83, 93, 0]));
+        assert_eq!(map.get(&Value::int(53)), Some(&53));
+    }
+}

@@ -1,0 +1,182 @@
+//! The syntax of numbers.
+
+use super::Number;
+use crate::text::trim_space;
+use num_bigint::{BigInt, BigUint, Sign};
+
+/// The integer whose usual decimal spelling is exactly `text`.
+#[inline]
+pub fn canonical_int(text: &[u8]) -> Option<i64> {
+    let (negative, digits) = match text {
+        [b'0'] => return Some(0),
+        [b'1'..=b'9', ..] => (false, text),
+        [b'-', b'1'..=b'9', ..] => (true, &text[1..]),
+        _ => return None,
+    };
+    if digits.len() > 19 {
+        return None;
+    }
+    let mut magnitude = 0_u64;
+    for byte in digits {
+        let digit = byte.wrapping_sub(b'0');
+        if digit > 9 {
+            return None;
+        }
+        magnitude = magnitude * 10 + u64::from(digit);
+    }
+    if negative { 0_i64.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
+}
+
+/// The double whose shortest spelling is exactly `text`.
+pub fn canonical_double(text: &[u8]) -> Option<f64> {
+    if text.len() > 24 || !text.contains(&b'.') {
+        return None;
+    }
+    match parse(text)? {
+        Number::Double(double) if *super::print_double(double, 0) == *text => Some(double),
+        _ => None,
+    }
+}
+
+/// The number that `text` spells, with optional white space around it.
+#[inline]
+pub fn parse(text: &[u8]) -> Option<Number> {
+    if let Some(int) = canonical_int(text) {
+        return Some(Number::Int(int));
+    }
+    let text = trim_space(text);
+    parse_prefix(text).filter(|(_, length)| *length == text.len()).map(|(number, _)| number)
+}
+
+/// The longest number at the start of `text`, with an optional sign, and its length.
+pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
+    let signs = usize::from(matches!(text.first()?, b'+' | b'-'));
+    let (negative, body) = (text[0] == b'-', &text[signs..]);
+    let radix = match body {
+        [b'0', b'x' | b'X', ..] => 16,
+        [b'0', b'o' | b'O', ..] => 8,
+        [b'0', b'b' | b'B', ..] => 2,
+        [b'0'..=b'9' | b'.', ..] => 10,
+        _ => {
+            let (double, length) = named_double(body)?;
+            return Some((Number::Double(if negative { -double } else { double }), signs + length));
+        }
+    };
+    if radix != 10 {
+        return Some(match leading_digits(&body[2..], radix) {
+            [] => (Number::Int(0), signs + 1),
+            digits => (integer(digits, radix, negative), signs + 2 + digits.len()),
+        });
+    }
+    let whole = leading_digits(body, 10);
+    let length = decimal_length(body, whole.len())?;
+    if length > whole.len() {
+        let double = std::str::from_utf8(&text[..signs + length]).ok()?.parse().ok()?;
+        return Some((Number::Double(double), signs + length));
+    }
+    let (digits, radix) =
+        if whole[0] == b'0' { (leading_digits(whole, 8), 8) } else { (whole, 10) };
+    Some((integer(digits, radix, negative), signs + digits.len()))
+}
+
+/// The length of a decimal number with its fraction and exponent, given that of its whole part.
+fn decimal_length(text: &[u8], whole: usize) -> Option<usize> {
+    let mut length = whole;
+    if text.get(length) == Some(&b'.') {
+        length += 1 + leading_digits(&text[length + 1..], 10).len();
+        if length == 1 {
+            return None;
+        }
+    }
+    if let Some(b'e' | b'E') = text.get(length) {
+        let start = length + 1 + usize::from(matches!(text.get(length + 1), Some(b'+' | b'-')));
+        let exponent = leading_digits(&text[start..], 10).len();
+        if exponent > 0 {
+            length = start + exponent;
+        }
+    }
+    Some(length)
+}
+
+/// `Inf`, `Infinity`, `NaN` or `NaN(hex)`, in any case.
+fn named_double(text: &[u8]) -> Option<(f64, usize)> {
+    let starts = |name: &[u8]| text.get(..name.len()).is_some_and(|t| t.eq_ignore_ascii_case(name));
+    if starts(b"inf") {
+        return Some((f64::INFINITY, if starts(b"infinity") { 8 } else { 3 }));
+    }
+    if !starts(b"nan") {
+        return None;
+    }
+    let with_payload = || {
+        let inside = text[3..].strip_prefix(b"(")?;
+        let inside = &inside[..memchr::memchr(b')', inside)?];
+        let digits: String = inside
+            .iter()
+            .filter(|&&byte| !crate::text::is_space(byte))
+            .map(|&b| char::from(b))
+            .collect();
+        let valid = digits.len() <= 13 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let payload = u64::from_str_radix(&digits, 16).ok().filter(|_| valid)?;
+        Some((f64::from_bits(f64::NAN.to_bits() | payload), inside.len() + 5))
+    };
+    with_payload().or(Some((f64::NAN, 3)))
+}
+
+#[inline]
+fn leading_digits(text: &[u8], radix: u32) -> &[u8] {
+    &text[..text.iter().take_while(|&&byte| char::from(byte).is_digit(radix)).count()]
+}
+
+fn integer(digits: &[u8], radix: u32, negative: bool) -> Number {
+    let small = digits.iter().try_fold(0_i64, |total, &byte| {
+        total.checked_mul(radix.into())?.checked_add(char::from(byte).to_digit(radix)?.into())
+    });
+    match small {
+        Some(int) => Number::Int(if negative { -int } else { int }),
+        None => {
+            let sign = if negative { Sign::Minus } else { Sign::Plus };
+            BigInt::from_biguint(sign, magnitude(digits, radix)).into()
+        }
+    }
+}
+
+/// Long decimal numbers are read by halves, since reading digit by digit is quadratic.
+fn magnitude(digits: &[u8], radix: u32) -> BigUint {
+    if radix != 10 || digits.len() < 4000 {
+        return BigUint::parse_bytes(digits, radix).unwrap_or_default();
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    magnitude(high, radix) * BigUint::from(radix).pow(low.len() as u32) + magnitude(low, radix)
+}
+
+/// Whether `text`, which is not a number, is all digits after a leading zero, such as `08`.
+pub fn looks_like_bad_octal(text: &[u8]) -> bool {
+    let text = trim_space(text);
+    let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
+    match unsigned {
+        [b'0', b'o' | b'O', digits @ ..] | [b'0', digits @ ..] => {
+            digits.iter().all(u8::is_ascii_digit)
+        }
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_radix_and_float_form_is_read() {
+        let read = |text: &str| parse(text.as_bytes());
+        for (text, int) in [(" 010 ", 8), ("-0x1F", -31), ("+0b11", 3), ("0o17", 15), ("-0", 0)] {
+            assert_eq!(read(text), Some(Number::Int(int)), "{text}");
+        }
+        for (text, double) in [("08.5", 8.5), (".5", 0.5), ("1.", 1.0), ("09e1", 90.0)] {
+            assert_eq!(read(text), Some(Number::Double(double)), "{text}");
+        }
+        assert_eq!(read("-0x8000000000000000"), Some(Number::Int(i64::MIN)));
+        for bad in ["", "08", "0x", "1e", ".", "- 1", "1_0", "infi", "+"] {
+            assert_eq!(read(bad), None, "{bad}");
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The text of numbers.
+
+use std::cell::Cell;
+use std::io::Write;
+use std::ops::Deref;
+
+thread_local! {
+    static PRECISION: Cell<u8> = const { Cell::new(0) };
+}
+
+/// `tcl_precision`, which a thread's interpreters share: significant digits, or 0 for the fewest
+/// that read back exactly.
+#[inline]
+pub fn precision() -> u8 {
+    PRECISION.get()
+}
+
+pub fn set_precision(digits: u8) {
+    PRECISION.set(digits.min(17));
+}
+
+/// A number's text, on the stack.
+#[derive(Clone, Copy, Default)]
+pub struct Printed {
+    bytes: [u8; 30],
+    length: u8,
+}
+
+impl Printed {
+    #[inline]
+    fn push(&mut self, text: &[u8]) {
+        self.bytes[self.length.into()..][..text.len()].copy_from_slice(text);
+        self.length += text.len() as u8;
+    }
+
+    fn push_zeros(&mut self, count: usize) {
+        self.push(&[b'0'; 20][..count]);
+    }
+}
+
+impl Write for Printed {
+    fn write(&mut self, text: &[u8]) -> std::io::Result<usize> {
+        self.push(text);
+        Ok(text.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Deref for Printed {
+    type Target = [u8];
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.length.into()]
+    }
+}
+
+#[inline]
+pub fn print_int(int: i64) -> Printed {
+    let mut out = Printed::default();
+    out.push(itoa::Buffer::new().format(int).as_bytes());
+    out
+}
+
+/// A double with `precision` significant digits, or the fewest that read back if that is 0.
+/// It always has a point or an exponent.
+pub fn print_double(double: f64, precision: u8) -> Printed {
+    let mut out = Printed::default();
+    if precision == 0 && (1e-4..1e15).contains(&double.abs()) {
+        out.push(ryu::Buffer::new().format_finite(double).as_bytes());
+        return out;
+    }
+    if double.is_sign_negative() {
+        out.push(b"-");
+    }
+    if double.is_infinite() {
+        out.push(b"Inf");
+    } else if double.is_nan() {
+        out.push(b"NaN");
+        let payload = double.to_bits() & ((1 << 51) - 1);
+        if payload != 0 {
+            write!(out, "({payload:x})").expect("the buffer is long enough");
+        }
+    } else if double == 0.0 {
+        out.push(b"0.0");
+    } else {
+        let (digits, exponent) = significant_digits(double.abs(), precision);
+        lay_out(&mut out, &digits, exponent, precision);
+    }
+    out
+}
+
+/// The digits without trailing zeros, and the power of ten of the first.
+fn significant_digits(magnitude: f64, precision: u8) -> (Printed, i32) {
+    let mut scientific = Printed::default();
+    let written = match usize::from(precision).checked_sub(1) {
+        None => write!(scientific, "{magnitude:e}"),
+        Some(decimals) => write!(scientific, "{magnitude:.decimals$e}"),
+    };
+    written.expect("the buffer is long enough");
+    let text = std::str::from_utf8(&scientific).unwrap_or_default();
+    let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
+    let mut digits = Printed::default();
+    mantissa.trim_end_matches('0').split('.').for_each(|part| digits.push(part.as_bytes()));
+    (digits, exponent.parse().unwrap_or(0))
+}
+
+fn lay_out(out: &mut Printed, digits: &[u8], exponent: i32, precision: u8) {
+    if !(-4..17).contains(&exponent) {
+        out.push(&digits[..1]);
+        if digits.len() > 1 {
+            out.push(b".");
+            out.push(&digits[1..]);
+        }
+        let width = if precision == 0 { 2 } else { 3 };
+        write!(out, "e{exponent:+0width$}").expect("the buffer is long enough");
+    } else if exponent < 0 {
+        out.push(b"0.");
+        out.push_zeros((-exponent - 1) as usize);
+        out.push(digits);
+    } else {
+        let whole = exponent as usize + 1;
+        let (before, after) = digits.split_at(whole.min(digits.len()));
+        out.push(before);
+        out.push_zeros(whole - before.len());
+        out.push(b".");
+        out.push(if after.is_empty() { b"0" } else { after });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn doubles_print_as_in_tclsh() {
+        let cases = [
+            (1e16, 0, "10000000000000000.0"),
+            (1e17, 0, "1e+17"),
+            (1e-4, 0, "0.0001"),
+            (-1.5e-5, 0, "-1.5e-5"),
+            (1e-5, 12, "1e-05"),
+            (0.1, 17, "0.10000000000000001"),
+            (100.0, 3, "100.0"),
+            (-0.0, 0, "-0.0"),
+        ];
+        for (double, precision, text) in cases {
+            assert_eq!(&*print_double(double, precision), text.as_bytes());
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Strings: their storage, their characters, and the work of the `string` command.
+
+pub mod escape;
+mod storage;
+pub mod utf8;
+
+pub use storage::Chars;
+pub(crate) use storage::Text;
+
+/// Whether `byte` separates the elements of a list, and may surround a number.
+#[inline(always)]
+pub const fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// `text` without the bytes at either end for which [`is_space`] holds.
+#[inline]
+pub fn trim_space(mut text: &[u8]) -> &[u8] {
+    while let [first, rest @ ..] = text
+        && is_space(*first)
+    {
+        text = rest;
+    }
+    while let [rest @ .., last] = text
+        && is_space(*last)
+    {
+        text = rest;
+    }
+    text
+}

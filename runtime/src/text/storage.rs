@@ -1,0 +1,232 @@
+//! Text on the heap, with what is remembered about it: its hash, and where its characters are.
+
+use super::utf8;
+use crate::budget::Buffer;
+use crate::value::TextRef;
+use crate::{Result, Value};
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+
+/// The index marks every this many characters.
+const STRIDE: usize = 16;
+
+/// Text this short is scanned, not indexed.
+const SHORT: usize = 40;
+
+pub(crate) struct Text {
+    bytes: Buffer<u8>,
+    index: OnceCell<Box<CharIndex>>,
+    /// Zero until computed.
+    hash: Cell<u32>,
+    ascii: Cell<Option<bool>>,
+}
+
+#[derive(Default)]
+struct CharIndex {
+    count: usize,
+    /// The offsets of characters 0, `STRIDE`, 2 × `STRIDE` and so on.
+    marks: Vec<u32>,
+}
+
+impl CharIndex {
+    /// Brings the index up to date with text that has grown.
+    fn extend(&mut self, text: &[u8]) {
+        // Appended bytes can complete a sequence that began before the last mark, so go back two.
+        self.marks.truncate(self.marks.len().saturating_sub(1));
+        let mut at = self.marks.pop().unwrap_or(0) as usize;
+        let mut count = self.marks.len() * STRIDE;
+        while at < text.len() {
+            if count.is_multiple_of(STRIDE) {
+                self.marks.push(at as u32);
+                if text.get(at..at + STRIDE).is_some_and(<[u8]>::is_ascii) {
+                    (at, count) = (at + STRIDE, count + STRIDE);
+                    continue;
+                }
+            }
+            (at, count) = (at + utf8::decode(&text[at..]).1, count + 1);
+        }
+        self.count = count;
+    }
+}
+
+impl From<Vec<u8>> for Text {
+    #[inline]
+    fn from(bytes: Vec<u8>) -> Text {
+        let bytes = bytes.into();
+        Text { bytes, index: OnceCell::new(), hash: Cell::new(0), ascii: Cell::new(None) }
+    }
+}
+
+impl Text {
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    #[inline(always)]
+    pub fn is_ascii(&self) -> bool {
+        self.ascii.get().unwrap_or_else(|| self.scan_for_ascii())
+    }
+
+    #[inline(never)]
+    fn scan_for_ascii(&self) -> bool {
+        let ascii = self.bytes.is_ascii();
+        self.ascii.set(Some(ascii));
+        ascii
+    }
+
+    pub fn hash(&self) -> u32 {
+        if self.hash.get() == 0 {
+            self.hash.set(crate::map::hash_bytes(&self.bytes) as u32);
+        }
+        self.hash.get()
+    }
+
+    #[inline]
+    pub fn push(&mut self, more: &[u8]) -> Result<()> {
+        let bytes = self.bytes.with_room(more.len())?;
+        match more {
+            [byte] => bytes.push(*byte),
+            _ => bytes.extend_from_slice(more),
+        }
+        self.hash.set(0);
+        if self.ascii.get() == Some(true) {
+            self.ascii.set(Some(more.is_ascii()));
+        }
+        if let Some(index) = self.index.get_mut() {
+            index.extend(&self.bytes);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn chars(&self) -> Chars<'_> {
+        let layout = if self.is_ascii() {
+            Layout::Ascii
+        } else if self.bytes.len() <= SHORT {
+            Layout::Short
+        } else {
+            Layout::Indexed(self.index.get_or_init(|| {
+                let mut index = Box::<CharIndex>::default();
+                index.extend(&self.bytes);
+                index
+            }))
+        };
+        Chars { text: self.bytes().into(), layout }
+    }
+}
+
+/// A string with access by character position in constant time.
+#[derive(Clone, Copy)]
+pub struct Chars<'a> {
+    text: TextRef<'a>,
+    layout: Layout<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Layout<'a> {
+    Ascii,
+    Short,
+    Indexed(&'a CharIndex),
+}
+
+impl<'a> Chars<'a> {
+    #[inline]
+    pub(crate) fn short(text: TextRef<'a>, ascii: bool) -> Self {
+        Chars { text, layout: if ascii { Layout::Ascii } else { Layout::Short } }
+    }
+
+    #[inline]
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+
+    #[inline]
+    pub fn is_ascii(&self) -> bool {
+        matches!(self.layout, Layout::Ascii)
+    }
+
+    /// The number of characters.
+    #[inline]
+    pub fn len(&self) -> usize {
+        match self.layout {
+            Layout::Ascii => self.text.len(),
+            Layout::Short => utf8::chars(&self.text).count(),
+            Layout::Indexed(index) => index.count,
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
+    /// The byte offset of the character at `position`; the length in bytes if there is none.
+    #[inline]
+    pub fn offset(&self, position: usize) -> usize {
+        let text = self.text();
+        match self.layout {
+            Layout::Ascii => position.min(text.len()),
+            Layout::Short => utf8::offset(text, position),
+            Layout::Indexed(index) => {
+                let (block, within) = (position / STRIDE, position % STRIDE);
+                let Some(&start) = index.marks.get(block) else { return text.len() };
+                if index.marks.get(block + 1) == Some(&(start + STRIDE as u32)) {
+                    return start as usize + within;
+                }
+                start as usize + utf8::offset(&text[start as usize..], within)
+            }
+        }
+    }
+
+    /// The position of the character that starts at byte `offset`.
+    #[inline]
+    pub fn position(&self, offset: usize) -> usize {
+        match self.layout {
+            Layout::Ascii => offset,
+            Layout::Short => utf8::count(&self.text[..offset]),
+            Layout::Indexed(index) => {
+                let block = index.marks.partition_point(|&mark| mark as usize <= offset) - 1;
+                block * STRIDE + utf8::count(&self.text[index.marks[block] as usize..offset])
+            }
+        }
+    }
+
+    /// The character at `position`, as a string.
+    #[inline]
+    pub fn get(&self, position: usize) -> Option<Value> {
+        let rest = &self.text[self.offset(position)..];
+        Some(match *rest.first()? {
+            byte @ 0..0x80 => Value::ascii_char(byte),
+            _ => Value::from_text(&rest[..utf8::decode(rest).1]),
+        })
+    }
+
+    /// The text of these characters. The range does not run backwards; it may run past the end.
+    #[inline]
+    pub fn slice(&self, positions: Range<usize>) -> &[u8] {
+        &self.text[self.offset(positions.start)..self.offset(positions.end)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Value;
+
+    #[test]
+    fn the_index_follows_appends() {
+        let (mut value, mut expected) = (Value::EMPTY, Vec::new());
+        for round in 0..200 {
+            let letter = if round % 23 == 0 { '€' } else { 'a' };
+            value.append(&letter.into()).unwrap();
+            expected.push(letter);
+            let chars = value.chars();
+            assert_eq!(chars.len(), expected.len());
+            for (position, &letter) in expected.iter().enumerate() {
+                assert_eq!(chars.get(position), Some(letter.into()));
+                assert_eq!(chars.position(chars.offset(position)), position);
+            }
+            assert_eq!(chars.get(expected.len()), None);
+        }
+    }
+}

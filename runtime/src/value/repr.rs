@@ -1,0 +1,411 @@
+//! The two words of a [`Value`], and the reference counting behind them.
+//!
+//! A Rust enum with an inline string is copied through memory, 16 bytes at once, which stalls the
+//! processor after each narrower store. Two plain words travel in registers.
+#![allow(unsafe_code)]
+
+use super::forms::Forms;
+use super::{Custom, View};
+use crate::budget::{self, Buffer};
+use crate::text::Text;
+use crate::{Dict, List};
+use num_bigint::BigInt;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::marker::PhantomData;
+use std::num::NonZeroU64;
+
+/// The longest string that needs no allocation.
+pub const INLINE_BYTES: usize = 15;
+
+/// The first byte of a value.
+pub(super) mod tag {
+    pub const INT: u8 = 0x01;
+    pub const DOUBLE: u8 = 0x02;
+    /// Plus the length. The unused bytes are zero, so equal strings have equal words.
+    pub const INLINE_ASCII: u8 = 0x10;
+    pub const INLINE_OTHER: u8 = 0x20;
+    /// Set in the tags that only a `Slot` can have.
+    pub const NOT_A_VALUE: u8 = 0x40;
+    /// Set when the second word is a counted pointer.
+    pub const COUNTED: u8 = 0x80;
+    pub const TEXT: u8 = 0x80;
+    pub const LIST: u8 = 0x81;
+    pub const DICT: u8 = 0x82;
+    pub const BYTES: u8 = 0x83;
+    pub const BIG: u8 = 0x84;
+    pub const CUSTOM: u8 = 0x85;
+}
+
+/// The head of a double that was written in a script, whose spelling `tcl_precision` leaves alone.
+const SPELLED_DOUBLE: u64 = tag::DOUBLE as u64 | 0x100;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(C)]
+pub(super) struct Words {
+    /// Little-endian in memory, so that the tag is the first byte and inline text follows it.
+    head: NonZeroU64,
+    pub tail: u64,
+}
+
+impl Words {
+    #[inline(always)]
+    pub const fn new(head: u64, tail: u64) -> Words {
+        match NonZeroU64::new(head.to_le()) {
+            Some(head) => Words { head, tail },
+            None => panic!("a tag is never zero"),
+        }
+    }
+
+    #[inline(always)]
+    pub fn head(&self) -> u64 {
+        u64::from_le(self.head.get())
+    }
+
+    #[inline(always)]
+    pub fn tag(&self) -> u8 {
+        self.head() as u8
+    }
+}
+
+/// A Tcl value: a string, held in whichever form made it.
+///
+/// A value's own form never changes, and other forms are only ever added beside it while it is
+/// shared. So whatever is borrowed from a value stays valid, however else it is then read.
+#[repr(transparent)]
+pub struct Value(pub(super) Words, PhantomData<*const ()>);
+
+#[repr(C)]
+struct Header {
+    references: Cell<usize>,
+    forms: OnceCell<Box<Forms>>,
+}
+
+#[repr(C)]
+struct Object<T> {
+    header: Header,
+    body: T,
+}
+
+/// A type that lives on the heap. Each has its own tag.
+pub(super) trait Body {
+    const TAG: u8;
+}
+
+macro_rules! bodies {
+    ($($tag:ident: $body:ty),*) => {
+        $(impl Body for $body { const TAG: u8 = tag::$tag; })*
+
+        /// # Safety
+        /// `words` are those of a heap value whose last reference has gone.
+        #[inline(always)]
+        unsafe fn free(words: Words) {
+            match words.tag() {
+                $(tag::$tag => {
+                    budget::release(size_of::<Object<$body>>());
+                    // SAFETY: the tag gives the type that `Value::boxed` leaked.
+                    drop(unsafe { Box::from_raw(words.tail as usize as *mut Object<$body>) })
+                })*
+                _ => unreachable!("not a heap value"),
+            }
+        }
+    };
+}
+
+bodies!(TEXT: Text, LIST: List, DICT: Dict, BYTES: Buffer<u8>, BIG: BigInt, CUSTOM: Box<dyn Custom>);
+
+impl Value {
+    /// The empty string.
+    pub const EMPTY: Value = Value::plain(tag::INLINE_ASCII as u64, 0);
+
+    #[inline(always)]
+    const fn plain(head: u64, tail: u64) -> Value {
+        Value(Words::new(head, tail), PhantomData)
+    }
+
+    /// # Safety
+    /// `words` are a value's, and the caller gives up one reference.
+    #[inline(always)]
+    pub(super) unsafe fn from_words(words: Words) -> Value {
+        Value(words, PhantomData)
+    }
+
+    #[inline(always)]
+    pub const fn int(int: i64) -> Value {
+        Value::plain(tag::INT as u64, int as u64)
+    }
+
+    #[inline(always)]
+    pub const fn double(double: f64) -> Value {
+        Value::plain(tag::DOUBLE as u64, double.to_bits())
+    }
+
+    /// A double that always prints in its shortest form.
+    pub(super) fn spelled_double(double: f64) -> Value {
+        Value::plain(SPELLED_DOUBLE, double.to_bits())
+    }
+
+    pub(super) fn is_spelled_double(&self) -> bool {
+        self.0.head() == SPELLED_DOUBLE
+    }
+
+    /// A string of one ASCII character.
+    #[inline(always)]
+    pub const fn ascii_char(byte: u8) -> Value {
+        Value::plain((tag::INLINE_ASCII + 1) as u64 | ((byte & 0x7f) as u64) << 8, 0)
+    }
+
+    /// Text of at most [`INLINE_BYTES`].
+    #[inline]
+    pub(super) fn inline(text: &[u8]) -> Value {
+        let length = text.len();
+        debug_assert!(length <= INLINE_BYTES);
+        // Overlapping loads gather the bytes without a loop or a call.
+        let bits = if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+            let last = u64::from_le_bytes(*last) >> 8 >> ((INLINE_BYTES - length) * 8);
+            u128::from(u64::from_le_bytes(*first)) | u128::from(last) << 64
+        } else if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+            let last = u64::from(u32::from_le_bytes(*last)) << ((length - 4) * 8);
+            u128::from(u64::from(u32::from_le_bytes(*first)) | last)
+        } else if length > 0 {
+            let at = |index: usize| u32::from(text[index]) << (index * 8);
+            u128::from(at(0) | at(length / 2) | at(length - 1))
+        } else {
+            0
+        };
+        Value::from_inline_bits(bits, length)
+    }
+
+    #[inline(always)]
+    fn from_inline_bits(bits: u128, length: usize) -> Value {
+        let ascii = (bits as u64 | (bits >> 64) as u64) & 0x8080_8080_8080_8080 == 0;
+        let tag = if ascii { tag::INLINE_ASCII } else { tag::INLINE_OTHER } | (length as u8 & 0xf);
+        Value::plain((bits as u64) << 8 | u64::from(tag), ((bits >> 56) as u64).to_le())
+    }
+
+    #[inline(always)]
+    fn inline_bits(&self) -> u128 {
+        u128::from(self.0.head() >> 8) | u128::from(u64::from_le(self.0.tail)) << 56
+    }
+
+    /// The two strings joined, if both and the result are inline.
+    #[inline]
+    pub(super) fn join_inline(&self, other: &Value) -> Option<Value> {
+        let (left, right) = (self.inline_len()?, other.inline_len()?);
+        (left + right <= INLINE_BYTES).then(|| {
+            let bits = self.inline_bits() | other.inline_bits() << (left * 8);
+            Value::from_inline_bits(bits, left + right)
+        })
+    }
+
+    #[inline(always)]
+    fn inline_len(&self) -> Option<usize> {
+        self.is_inline_text().then_some(usize::from(self.0.tag() & 0xf))
+    }
+
+    /// Whether this is a string held in the value itself.
+    #[inline(always)]
+    pub fn is_inline_text(&self) -> bool {
+        self.0.tag().wrapping_sub(tag::INLINE_ASCII) < 0x20
+    }
+
+    #[inline(always)]
+    pub(super) fn is_inline_ascii(&self) -> bool {
+        self.0.tag().wrapping_sub(tag::INLINE_ASCII) < 0x10
+    }
+
+    /// The text, if it is held in the value itself.
+    #[inline(always)]
+    pub fn inline_text(&self) -> Option<&[u8]> {
+        let length = self.inline_len()?;
+        // SAFETY: a value is 16 initialised bytes, and `length` is at most 15.
+        Some(unsafe { std::slice::from_raw_parts((&raw const *self).cast::<u8>().add(1), length) })
+    }
+
+    #[inline]
+    pub(super) fn boxed<T: Body>(body: T) -> Value {
+        budget::charge(size_of::<Object<T>>());
+        let header = Header { references: Cell::new(1), forms: OnceCell::new() };
+        Value::plain(
+            T::TAG.into(),
+            Box::into_raw(Box::new(Object { header, body })) as usize as u64,
+        )
+    }
+
+    #[inline(always)]
+    fn header(&self) -> Option<&Header> {
+        // SAFETY: a counted value points at a live object, which starts with its header.
+        self.is_counted().then(|| unsafe { &*(self.0.tail as usize as *const Header) })
+    }
+
+    #[inline(always)]
+    pub(super) fn body<T: Body>(&self) -> Option<&T> {
+        // SAFETY: the tag gives the type, and this reference keeps the object alive.
+        (self.0.tag() == T::TAG)
+            .then(|| unsafe { &(*(self.0.tail as usize as *const Object<T>)).body })
+    }
+
+    /// Whether this is the only reference to a `T`.
+    #[inline(always)]
+    pub(super) fn owns<T: Body>(&self) -> bool {
+        self.0.tag() == T::TAG && !self.is_shared()
+    }
+
+    /// The body, if no one else can see it. The forms derived from it are dropped.
+    #[inline(always)]
+    pub(super) fn body_mut<T: Body>(&mut self) -> Option<&mut T> {
+        if !self.owns::<T>() {
+            return None;
+        }
+        // SAFETY: the tag gives the type, and the only reference is borrowed exclusively.
+        let object = unsafe { &mut *(self.0.tail as usize as *mut Object<T>) };
+        if object.header.forms.get().is_some() {
+            forget_forms(&mut object.header);
+        }
+        Some(&mut object.body)
+    }
+
+    /// The forms cached so far.
+    #[inline(always)]
+    pub(super) fn forms(&self) -> Option<&Forms> {
+        self.header()?.forms.get().map(|forms| &**forms)
+    }
+
+    /// The place to cache forms, which only heap values have.
+    #[inline]
+    pub(super) fn cache(&self) -> Option<&Forms> {
+        Some(self.header()?.forms.get_or_init(Box::default))
+    }
+
+    /// Whether the value is on the heap, and so can cache forms.
+    #[inline(always)]
+    pub fn is_counted(&self) -> bool {
+        self.0.tag() & tag::COUNTED != 0
+    }
+
+    /// Whether a change in place would have to copy first.
+    #[inline(always)]
+    pub fn is_shared(&self) -> bool {
+        self.header().is_some_and(|header| header.references.get() > 1)
+    }
+
+    /// Whether these are the same words: the same number, inline text or heap object.
+    #[inline(always)]
+    pub fn is_identical(&self, other: &Value) -> bool {
+        self.0 == other.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(&self) -> u128 {
+        u128::from(self.0.head()) << 64 | u128::from(self.0.tail)
+    }
+
+    /// The integer, if that is the value's own form.
+    #[inline(always)]
+    pub fn as_int(&self) -> Option<i64> {
+        (self.0.tag() == tag::INT).then_some(self.0.tail as i64)
+    }
+
+    /// The double, if that is the value's own form.
+    #[inline(always)]
+    pub fn as_double(&self) -> Option<f64> {
+        (self.0.tag() == tag::DOUBLE).then_some(f64::from_bits(self.0.tail))
+    }
+
+    /// The value's own form.
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        if let Some(text) = self.inline_text() {
+            View::Text(text)
+        } else if let Some(int) = self.as_int() {
+            View::Int(int)
+        } else if let Some(text) = self.body::<Text>() {
+            View::Text(text.bytes())
+        } else if let Some(list) = self.body() {
+            View::List(list)
+        } else if let Some(dict) = self.body() {
+            View::Dict(dict)
+        } else if let Some(bytes) = self.body::<Buffer<u8>>() {
+            View::Bytes(bytes)
+        } else if let Some(big) = self.body() {
+            View::Big(big)
+        } else if let Some(custom) = self.body::<Box<dyn Custom>>() {
+            View::Custom(&**custom)
+        } else {
+            View::Double(f64::from_bits(self.0.tail))
+        }
+    }
+}
+
+#[cold]
+fn forget_forms(header: &mut Header) {
+    header.forms.take();
+}
+
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Value {
+        if let Some(header) = self.header() {
+            // Each reference occupies memory, so the count cannot wrap.
+            header.references.set(header.references.get().wrapping_add(1));
+        }
+        Value(self.0, PhantomData)
+    }
+}
+
+impl Drop for Value {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(header) = self.header() {
+            let left = header.references.get() - 1;
+            header.references.set(left);
+            if left == 0 {
+                // SAFETY: that was the last reference.
+                unsafe { destroy(self.0) }
+            }
+        }
+    }
+}
+
+/// Objects nested deeper than this wait in a queue to be freed, so the native stack stays shallow.
+const DROP_DEPTH: u32 = 48;
+
+thread_local! {
+    static DEPTH: Cell<u32> = const { Cell::new(0) };
+    static ANY_WAITING: Cell<bool> = const { Cell::new(false) };
+    // Never destroyed, so that it outlives values in other thread-locals; emptied after each use.
+    static WAITING: std::mem::ManuallyDrop<RefCell<Vec<Words>>> =
+        const { std::mem::ManuallyDrop::new(RefCell::new(Vec::new())) };
+}
+
+/// # Safety
+/// `words` are those of a heap value whose last reference has gone.
+#[inline(never)]
+unsafe fn destroy(words: Words) {
+    let depth = DEPTH.get();
+    if depth >= DROP_DEPTH {
+        return postpone(words);
+    }
+    DEPTH.set(depth + 1);
+    // SAFETY: the caller's promise.
+    unsafe { free(words) };
+    if depth == 0 && ANY_WAITING.get() {
+        free_waiting();
+    }
+    DEPTH.set(depth);
+}
+
+#[cold]
+fn postpone(words: Words) {
+    ANY_WAITING.set(true);
+    WAITING.with(|waiting| waiting.borrow_mut().push(words));
+}
+
+#[cold]
+fn free_waiting() {
+    while let Some(words) = WAITING.with(|waiting| waiting.borrow_mut().pop()) {
+        // SAFETY: only `destroy` queues words, each once.
+        unsafe { destroy(words) };
+    }
+    WAITING.with(|waiting| waiting.take());
+    ANY_WAITING.set(false);
+}

@@ -1,0 +1,166 @@
+//! A place the size of a value that may also be empty, or point at something else.
+//! The VM's registers and variables are slots, so that reading one costs a single tag test.
+#![allow(unsafe_code)]
+
+use super::Value;
+use super::repr::{Words, tag};
+use std::marker::PhantomData;
+use std::mem::{self, ManuallyDrop};
+use std::rc::Rc;
+
+const EMPTY: u8 = tag::NOT_A_VALUE;
+const LINK: u8 = tag::NOT_A_VALUE | tag::COUNTED;
+const ALIAS: u64 = 0x100;
+
+/// Nothing, a [`Value`], or a link to a shared `T`, which is either the slot's own or an alias.
+#[repr(transparent)]
+pub struct Slot<T>(Words, PhantomData<(Value, Rc<T>)>);
+
+impl<T> Slot<T> {
+    pub const EMPTY: Self = Slot(Words::new(EMPTY as u64, 0), PhantomData);
+
+    /// A link to the cell that holds this slot's own contents.
+    #[inline]
+    pub fn boxed(cell: Rc<T>) -> Self {
+        Slot(Words::new(LINK.into(), Rc::into_raw(cell) as usize as u64), PhantomData)
+    }
+
+    /// A link to another's cell.
+    #[inline]
+    pub fn alias(cell: Rc<T>) -> Self {
+        Slot(Words::new(u64::from(LINK) | ALIAS, Rc::into_raw(cell) as usize as u64), PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.0.tag() == EMPTY
+    }
+
+    #[inline(always)]
+    pub fn is_link(&self) -> bool {
+        self.0.tag() == LINK
+    }
+
+    #[inline(always)]
+    pub fn is_alias(&self) -> bool {
+        self.0.head() == u64::from(LINK) | ALIAS
+    }
+
+    /// Whether overwriting the slot would release something.
+    #[inline(always)]
+    pub fn is_counted(&self) -> bool {
+        self.0.tag() & tag::COUNTED != 0
+    }
+
+    #[inline(always)]
+    pub fn as_int(&self) -> Option<i64> {
+        (self.0.tag() == tag::INT).then_some(self.0.tail as i64)
+    }
+
+    #[inline(always)]
+    pub fn as_double(&self) -> Option<f64> {
+        (self.0.tag() == tag::DOUBLE).then_some(f64::from_bits(self.0.tail))
+    }
+
+    #[inline(always)]
+    fn holds_value(&self) -> bool {
+        self.0.tag() & tag::NOT_A_VALUE == 0
+    }
+
+    #[inline(always)]
+    pub fn value(&self) -> Option<&Value> {
+        // SAFETY: both types are transparent over `Words`, and the tag is a value's.
+        self.holds_value().then(|| unsafe { &*(&raw const *self).cast::<Value>() })
+    }
+
+    #[inline(always)]
+    pub fn value_mut(&mut self) -> Option<&mut Value> {
+        // SAFETY: as in `value`; and any value written there is a valid slot.
+        self.holds_value().then(|| unsafe { &mut *(&raw mut *self).cast::<Value>() })
+    }
+
+    #[inline(always)]
+    pub fn into_value(self) -> Option<Value> {
+        // SAFETY: the tag is a value's, and the slot's reference passes to it.
+        self.holds_value().then(|| unsafe { Value::from_words(ManuallyDrop::new(self).0) })
+    }
+
+    /// Views a value as a slot.
+    #[inline(always)]
+    pub fn from_ref(value: &Value) -> &Self {
+        // SAFETY: both types are transparent over `Words`, and every value is a valid slot.
+        unsafe { &*(&raw const *value).cast::<Self>() }
+    }
+
+    #[inline(always)]
+    pub fn link(&self) -> Option<&T> {
+        // SAFETY: a link holds a reference from `Rc::into_raw`.
+        self.is_link().then(|| unsafe { &*(self.0.tail as usize as *const T) })
+    }
+
+    /// Another reference to the linked cell.
+    #[inline]
+    pub fn share_link(&self) -> Option<Rc<T>> {
+        self.with_link(Rc::clone)
+    }
+
+    /// Whether the slot links to a cell that nothing else holds.
+    pub fn is_last_link(&self) -> bool {
+        self.with_link(Rc::strong_count) == Some(1)
+    }
+
+    #[inline(always)]
+    fn with_link<R>(&self, read: impl FnOnce(&Rc<T>) -> R) -> Option<R> {
+        self.is_link().then(|| {
+            // SAFETY: a link holds a reference from `Rc::into_raw`, which is not released here.
+            read(&ManuallyDrop::new(unsafe { Rc::from_raw(self.0.tail as usize as *const T) }))
+        })
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self) -> Self {
+        mem::replace(self, Self::EMPTY)
+    }
+
+    /// Overwrites a slot that is known to hold nothing counted. If it does, that leaks.
+    #[inline(always)]
+    pub fn overwrite(&mut self, new: Self) {
+        mem::forget(mem::replace(self, new));
+    }
+
+    /// Releases whatever counted thing the slot holds. Anything else may stay.
+    #[inline(always)]
+    pub fn release(&mut self) {
+        if self.is_counted() {
+            drop(self.take());
+        }
+    }
+}
+
+impl<T> From<Value> for Slot<T> {
+    #[inline(always)]
+    fn from(value: Value) -> Self {
+        Slot(ManuallyDrop::new(value).0, PhantomData)
+    }
+}
+
+impl<T> Default for Slot<T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+impl<T> Drop for Slot<T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if !self.is_counted() {
+        } else if self.is_link() {
+            // SAFETY: the link's reference is released once, here.
+            drop(unsafe { Rc::from_raw(self.0.tail as usize as *const T) });
+        } else {
+            // SAFETY: a counted slot that is no link is a value, released once, here.
+            drop(unsafe { Value::from_words(self.0) });
+        }
+    }
+}

@@ -1,0 +1,331 @@
+//! A value as a string: reading it, making one, appending, comparing and hashing.
+
+use super::repr::INLINE_BYTES;
+use super::{Value, View};
+use crate::budget::Buffer;
+use crate::text::{Chars, Text, utf8};
+use crate::{Result, number};
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Deref;
+
+/// A value's text: borrowed from it, or a number printed on the spot.
+#[derive(Clone, Copy)]
+pub struct TextRef<'a>(Inner<'a>);
+
+#[derive(Clone, Copy)]
+enum Inner<'a> {
+    Borrowed(&'a [u8]),
+    Printed(number::Printed),
+}
+
+impl Deref for TextRef<'_> {
+    type Target = [u8];
+    #[inline(always)]
+    fn deref(&self) -> &[u8] {
+        match &self.0 {
+            Inner::Borrowed(text) => text,
+            Inner::Printed(printed) => printed,
+        }
+    }
+}
+
+impl AsRef<[u8]> for TextRef<'_> {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl<'a> From<&'a [u8]> for TextRef<'a> {
+    #[inline(always)]
+    fn from(text: &'a [u8]) -> Self {
+        TextRef(Inner::Borrowed(text))
+    }
+}
+
+impl Value {
+    /// A string, from UTF-8 text.
+    #[inline]
+    pub fn from_text(text: &[u8]) -> Value {
+        if text.len() <= INLINE_BYTES { Value::inline(text) } else { Value::heap_string(text) }
+    }
+
+    /// A string on the heap however short it is, so that it can cache a parsed form.
+    #[inline(never)]
+    pub fn heap_string(text: &[u8]) -> Value {
+        Value::boxed(Text::from(text.to_vec()))
+    }
+
+    /// A string, from UTF-8 text, which is not copied.
+    #[inline]
+    pub fn from_text_vec(text: Vec<u8>) -> Value {
+        if text.len() <= INLINE_BYTES {
+            Value::inline(&text)
+        } else {
+            Value::boxed(Text::from(text))
+        }
+    }
+
+    /// A string of one character.
+    #[inline]
+    pub fn from_char(code: u32) -> Value {
+        if code < 0x80 {
+            return Value::ascii_char(code as u8);
+        }
+        let (bytes, length) = utf8::encode(code);
+        Value::inline(&bytes[..length])
+    }
+
+    /// A byte array: a string in which each byte is one character.
+    pub fn from_bytes(bytes: Vec<u8>) -> Value {
+        if bytes.is_ascii() {
+            Value::from_text_vec(bytes)
+        } else {
+            Value::boxed(Buffer::from(bytes))
+        }
+    }
+
+    /// The same as [`Value::from_bytes`], without allocating for a few ASCII bytes.
+    pub fn from_byte_slice(bytes: &[u8]) -> Value {
+        if bytes.is_ascii() { Value::from_text(bytes) } else { Value::from_bytes(bytes.to_vec()) }
+    }
+
+    /// A word of a script, in the form that will be quickest to use. Its text is unchanged.
+    #[inline]
+    pub fn from_literal(text: &[u8]) -> Value {
+        if let [b'0'..=b'9' | b'-', ..] = text {
+            if let Some(int) = number::canonical_int(text) {
+                return Value::int(int);
+            }
+            if let Some(double) = number::canonical_double(text) {
+                return Value::spelled_double(double);
+            }
+        }
+        // Several words are likely a list or a script, worth parsing only once.
+        if text.len() > INLINE_BYTES || (text.len() > 2 && text.contains(&b' ')) {
+            return Value::heap_string(text);
+        }
+        Value::inline(text)
+    }
+
+    /// The string form, as UTF-8 in which stray bytes and surrogates may occur.
+    #[inline]
+    pub fn text(&self) -> TextRef<'_> {
+        match self.as_text() {
+            Some(text) => text.into(),
+            None => self.make_text(),
+        }
+    }
+
+    /// The text, if that is the value's own form.
+    #[inline(always)]
+    pub fn as_text(&self) -> Option<&[u8]> {
+        self.inline_text().or_else(|| self.body::<Text>().map(Text::bytes))
+    }
+
+    #[inline(never)]
+    fn make_text(&self) -> TextRef<'_> {
+        TextRef(if let Some(int) = self.as_int() {
+            Inner::Printed(number::print_int(int))
+        } else if let Some(double) = self.as_double() {
+            let digits = if self.is_spelled_double() { 0 } else { number::precision() };
+            Inner::Printed(number::print_double(double, digits))
+        } else {
+            Inner::Borrowed(self.heap_text().map_or(&[], Text::bytes))
+        })
+    }
+
+    /// The string form as Rust text. A stray byte reads as Latin-1, and a surrogate as U+FFFD.
+    pub fn to_str(&self) -> Cow<'_, str> {
+        match self.text().0 {
+            Inner::Borrowed(text) => utf8::to_str(text),
+            Inner::Printed(printed) => Cow::Owned(utf8::to_str(&printed).into_owned()),
+        }
+    }
+
+    /// The string form, for access by character position in constant time.
+    #[inline]
+    pub fn chars(&self) -> Chars<'_> {
+        match self.heap_text() {
+            Some(text) => text.chars(),
+            None => Chars::short(self.text(), self.is_inline_ascii() || !self.is_inline_text()),
+        }
+    }
+
+    /// The text, if it is the value's own form and every character is one byte.
+    #[inline(always)]
+    pub fn as_ascii(&self) -> Option<&[u8]> {
+        if self.is_inline_ascii() {
+            return self.inline_text();
+        }
+        self.body::<Text>().filter(|text| text.is_ascii()).map(Text::bytes)
+    }
+
+    /// Whether the string form is all ASCII. The answer is cached.
+    #[inline]
+    pub fn is_ascii(&self) -> bool {
+        match self.heap_text() {
+            Some(text) => text.is_ascii(),
+            None => self.is_inline_ascii() || !self.is_inline_text(),
+        }
+    }
+
+    /// Whether this is the empty string. No string form is made to find out.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        match self.view() {
+            View::Text(text) | View::Bytes(text) => text.is_empty(),
+            View::List(list) => list.is_empty(),
+            View::Dict(dict) => dict.is_empty(),
+            View::Int(_) | View::Double(_) | View::Big(_) => false,
+            View::Custom(custom) => match custom.sequence() {
+                Some(sequence) => sequence.is_empty(),
+                None => self.text().is_empty(),
+            },
+        }
+    }
+
+    /// Appends another value's text, in place if this value is unshared. Byte arrays stay bytes.
+    #[inline]
+    pub fn append(&mut self, other: &Value) -> Result<()> {
+        if let Some(joined) = self.join_inline(other) {
+            *self = joined;
+            return Ok(());
+        }
+        if let Some(more) = other.as_text()
+            && let Some(text) = self.body_mut::<Text>()
+        {
+            return text.push(more);
+        }
+        self.append_converting(other)
+    }
+
+    #[inline(never)]
+    fn append_converting(&mut self, other: &Value) -> Result<()> {
+        if self.is_empty() {
+            *self = other.clone();
+            return Ok(());
+        }
+        let is_bytes = |value: &Value| matches!(value.view(), View::Bytes(_));
+        let fits_bytes = |value: &Value| is_bytes(value) || value.is_ascii();
+        if (is_bytes(self) || is_bytes(other)) && fits_bytes(other) && fits_bytes(self) {
+            if !self.owns::<Buffer<u8>>() {
+                let copy = Buffer::from(self.bytes().to_vec());
+                *self = Value::boxed(copy);
+            }
+            let more = other.bytes();
+            let bytes: &mut Buffer<u8> = self.body_mut().expect("the bytes are unshared");
+            bytes.with_room(more.len())?.extend_from_slice(&more);
+            return Ok(());
+        }
+        self.append_text(&other.text())
+    }
+
+    /// Appends text, in place if this value is unshared.
+    pub fn append_text(&mut self, more: &[u8]) -> Result<()> {
+        if let Some(text) = self.body_mut::<Text>() {
+            return text.push(more);
+        }
+        if more.is_empty() {
+            return Ok(());
+        }
+        let old = self.text();
+        let length = old.len() + more.len();
+        if length <= INLINE_BYTES {
+            let joined = Value::inline(&old).join_inline(&Value::inline(more));
+            *self = joined.expect("the lengths fit");
+        } else {
+            let mut joined = Vec::new();
+            crate::budget::reserve(&mut joined, length.max(2 * INLINE_BYTES + 2))?;
+            joined.extend_from_slice(&old);
+            joined.extend_from_slice(more);
+            *self = Value::boxed(Text::from(joined));
+        }
+        Ok(())
+    }
+
+    /// The one form of this string that tables store: an integer if it spells one, else inline
+    /// text if it fits, else the value itself. `None` if the value has that form already.
+    #[inline(always)]
+    pub(crate) fn to_key(&self) -> Option<Value> {
+        if let Some(text) = self.inline_text() {
+            return match text {
+                [b'0'..=b'9' | b'-', ..] => number::canonical_int(text).map(Value::int),
+                _ => None,
+            };
+        }
+        if self.as_int().is_some() { None } else { self.convert_to_key() }
+    }
+
+    #[inline(never)]
+    fn convert_to_key(&self) -> Option<Value> {
+        let text = self.text();
+        number::canonical_int(&text).map(Value::int).or_else(|| {
+            (text.len() <= INLINE_BYTES || !self.is_counted()).then(|| Value::from_text(&text))
+        })
+    }
+
+    /// The hash of a key that is on the heap, which is cached.
+    pub(crate) fn heap_hash(&self) -> u32 {
+        self.heap_text().map_or(0, Text::hash)
+    }
+
+    #[inline(never)]
+    fn text_equals(&self, other: &Value) -> bool {
+        if let (View::Bytes(left), View::Bytes(right)) = (self.view(), other.view()) {
+            return left == right;
+        }
+        let (left_empty, right_empty) = (self.is_empty(), other.is_empty());
+        if left_empty || right_empty {
+            return left_empty == right_empty;
+        }
+        *self.text() == *other.text()
+    }
+}
+
+/// Values are equal when their strings are.
+impl PartialEq for Value {
+    #[inline(always)]
+    fn eq(&self, other: &Value) -> bool {
+        if self.is_identical(other) {
+            return true;
+        }
+        let both_inline = self.is_inline_text() && other.is_inline_text();
+        let both_ints = self.as_int().is_some() && other.as_int().is_some();
+        !both_inline && !both_ints && self.text_equals(other)
+    }
+}
+
+impl Eq for Value {}
+
+impl std::hash::Hash for Value {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        state.write_u64(crate::map::hash_key(self.to_key().as_ref().unwrap_or(self)));
+    }
+}
+
+impl PartialEq<str> for Value {
+    #[inline]
+    fn eq(&self, other: &str) -> bool {
+        *self.text() == *other.as_bytes()
+    }
+}
+
+impl PartialEq<&str> for Value {
+    #[inline]
+    fn eq(&self, other: &&str) -> bool {
+        *self == **other
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&self.to_str())
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.to_str().fmt(f)
+    }
+}

@@ -1,0 +1,1 @@
+//! Rachis: a fast, embeddable Tcl.
