@@ -7,6 +7,7 @@ pub mod budget;
 pub mod choice;
 pub mod dict;
 pub mod error;
+pub mod glob;
 pub mod index;
 pub mod list;
 pub mod map;

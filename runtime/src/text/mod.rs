@@ -1,9 +1,16 @@
 //! Strings: their storage, their characters, and the work of the `string` command.
 
+mod case;
+pub mod class;
 pub mod escape;
+mod order;
+mod slice;
 mod storage;
 pub mod utf8;
 
+pub use case::*;
+pub use order::*;
+pub use slice::*;
 pub use storage::Chars;
 pub(crate) use storage::Text;
 
@@ -27,4 +34,14 @@ pub fn trim_space(mut text: &[u8]) -> &[u8] {
         text = rest;
     }
     text
+}
+
+/// The offset of the first `byte`. Short text is not worth the call to a vectorised search.
+#[inline]
+pub fn find_byte(byte: u8, text: &[u8]) -> Option<usize> {
+    if text.len() < 16 {
+        text.iter().position(|&other| other == byte)
+    } else {
+        memchr::memchr(byte, text)
+    }
 }

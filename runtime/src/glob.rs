@@ -1,0 +1,140 @@
+//! The patterns of `string match`: `*`, `?`, `[a-z]` and `\x`.
+
+use crate::text::{class, utf8};
+
+/// Whether `pattern` matches only itself.
+#[inline]
+pub fn is_literal(pattern: &[u8]) -> bool {
+    !pattern.iter().copied().any(is_special)
+}
+
+#[inline(always)]
+fn is_special(byte: u8) -> bool {
+    matches!(byte, b'*' | b'?' | b'[' | b'\\')
+}
+
+/// Whether the whole of `text` matches, in time bounded by the product of the lengths.
+#[inline]
+pub fn matches(pattern: &[u8], text: &[u8], nocase: bool) -> bool {
+    if nocase { run::<true>(pattern, text) } else { run::<false>(pattern, text) }
+}
+
+/// Each piece between stars takes the earliest place where it fits, so none is ever revisited.
+fn run<const NOCASE: bool>(pattern: &[u8], text: &[u8]) -> bool {
+    let Some((mut pattern, mut text)) = piece::<NOCASE>(pattern, text) else { return false };
+    if pattern.is_empty() {
+        return text.is_empty();
+    }
+    loop {
+        while let [b'*', rest @ ..] = pattern {
+            pattern = rest;
+        }
+        let Some(&first) = pattern.first() else { return true };
+        let plain = first.is_ascii() && !is_special(first);
+        if !NOCASE && plain && is_literal(pattern) {
+            return text.ends_with(pattern);
+        }
+        loop {
+            if !NOCASE && plain {
+                let Some(found) = crate::text::find_byte(first, text) else { return false };
+                text = &text[found..];
+            } else if text.is_empty() {
+                return false;
+            }
+            match piece::<NOCASE>(pattern, text) {
+                Some(([], [])) => return true,
+                Some(rest @ ([_, ..], _)) => break (pattern, text) = rest,
+                _ => text = &text[utf8::decode(text).1..],
+            }
+        }
+    }
+}
+
+/// Matches the pattern up to its next star at the start of `text`, and returns what is left of each.
+#[inline(always)]
+fn piece<'p, 't, const NOCASE: bool>(
+    mut pattern: &'p [u8],
+    mut text: &'t [u8],
+) -> Option<(&'p [u8], &'t [u8])> {
+    loop {
+        pattern = match pattern {
+            [] | [b'*', ..] => return Some((pattern, text)),
+            [b'?', rest @ ..] => take::<false>(&mut text).map(|_| rest)?,
+            [b'[', set @ ..] => after_set::<NOCASE>(set, take::<NOCASE>(&mut text)?)?,
+            [b'\\', rest @ ..] | rest => {
+                let mut rest = rest;
+                (take::<NOCASE>(&mut rest)? == take::<NOCASE>(&mut text)?).then_some(rest)?
+            }
+        };
+    }
+}
+
+/// The pattern after the set, if `code` is a member. A set needs no closing bracket.
+#[inline]
+fn after_set<const NOCASE: bool>(mut set: &[u8], code: u32) -> Option<&[u8]> {
+    loop {
+        let first = take::<NOCASE>(&mut set).filter(|&first| first != u32::from(b']'))?;
+        let mut last = first;
+        if let [b'-', rest @ ..] = set {
+            set = rest;
+            last = take::<NOCASE>(&mut set)?;
+        }
+        if (first.min(last)..=first.max(last)).contains(&code) {
+            return Some(
+                set.iter().position(|&byte| byte == b']').map_or(&[], |at| &set[at + 1..]),
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn take<const NOCASE: bool>(text: &mut &[u8]) -> Option<u32> {
+    let (&first, rest) = text.split_first()?;
+    if first.is_ascii() {
+        *text = rest;
+        return Some(if NOCASE { first.to_ascii_lowercase() } else { first }.into());
+    }
+    let (code, length) = utf8::decode(text);
+    *text = &text[length..];
+    Some(if NOCASE { class::to_lower(code) } else { code })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn glob(pattern: &str, text: &str) -> bool {
+        matches(pattern.as_bytes(), text.as_bytes(), false)
+    }
+
+    #[test]
+    fn stars_and_marks_count_characters() {
+        for (pattern, text) in [("", ""), ("**", ""), ("a*b*c", "abbcbc"), ("*?é", "éé")] {
+            assert!(glob(pattern, text), "{pattern}");
+        }
+        for (pattern, text) in [("", "a"), ("*?", ""), ("a*b?", "abbcc"), ("??", "é")] {
+            assert!(!glob(pattern, text), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn odd_sets_and_backslashes_match_as_in_tclsh() {
+        for (pattern, text) in [("[a", "a"), ("[z-a]", "m"), ("[a-]", "_"), ("[\\]]", "\\]")] {
+            assert!(glob(pattern, text), "{pattern}");
+        }
+        for (pattern, text) in [("[a-", "a"), ("[]a]", "a"), ("[a-]x", "ax"), ("\\", "\\")] {
+            assert!(!glob(pattern, text), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn ignoring_case_folds_the_ends_of_a_range() {
+        assert!(matches("É*[A-C]".as_bytes(), "éxb".as_bytes(), true));
+        assert!(!matches(b"[A-z]", b"_", true));
+    }
+
+    #[test]
+    fn many_stars_are_not_exponential() {
+        assert!(!glob(&("*a".repeat(40) + "b?"), &"a".repeat(5000)));
+    }
+}
