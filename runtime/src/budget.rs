@@ -71,6 +71,13 @@ pub fn check_size(bytes: usize) -> Result<()> {
     Ok(())
 }
 
+/// An empty vector with room for a number of items that a script chose.
+#[inline]
+pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
+    check_size(capacity.saturating_mul(size_of::<T>()))?;
+    Ok(Vec::with_capacity(capacity))
+}
+
 /// Makes room for `additional` more items in an output that can outgrow its input.
 #[inline]
 pub fn reserve<T>(items: &mut Vec<T>, additional: usize) -> Result<()> {

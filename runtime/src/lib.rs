@@ -3,10 +3,12 @@
 //! This crate is an inner part of `rachis`, and its API may change in any release.
 #![doc(hidden)]
 
+pub mod binary;
 pub mod budget;
 pub mod choice;
 pub mod dict;
 pub mod error;
+pub mod format;
 pub mod glob;
 pub mod index;
 pub mod list;

@@ -99,6 +99,8 @@ pub fn keep(list: &mut Value, range: Range<usize>) -> Result<()> {
     if let Some(items) = list.as_list_mut() {
         items.truncate(range.end);
         items.remove_first(range.start);
+    } else if let Some(part) = super::sequence::slice(list, range.clone()) {
+        *list = part;
     } else if let Some(sequence) = list.as_sequence() {
         budget::check_size(range.len().saturating_mul(size_of::<Value>()))?;
         *list = range.map(|at| sequence.get(at)).collect();
@@ -137,6 +139,46 @@ pub fn splice(list: &mut Value, range: Range<usize>, new: &[Value]) -> Result<()
     items.extend_from_slice(&old[range.end..]);
     *list = items.into();
     Ok(())
+}
+
+/// `lpop`: removes the element at the end of the path `indices`, or the last, and returns it.
+pub fn pop(list: &mut Value, indices: &[Value]) -> Result<Value> {
+    let mut positions = SmallVec::<[usize; 4]>::new();
+    let mut current = list.clone();
+    let last = [Value::from("end")];
+    for word in if indices.is_empty() { &last } else { indices } {
+        let items = current.list()?;
+        let at = Index::parse(word)?.within(items.len()).ok_or_else(|| {
+            crate::error!("index \"{word}\" out of range").with_code("TCL VALUE INDEX OUTOFRANGE")
+        })?;
+        positions.push(at);
+        current = items[at].clone();
+    }
+    let (&at, outer) = positions.split_last().expect("the path is not empty");
+    let mut target = list;
+    for &at in outer {
+        target = &mut target.list_mut()?[at];
+    }
+    target.list_mut()?.splice(at..at + 1, &[])?;
+    Ok(current)
+}
+
+/// `lremove`. Indices may repeat, or lie outside the list.
+pub fn remove(list: &Value, indices: &[Value]) -> Result<Value> {
+    let items = list.list()?;
+    let mut positions = SmallVec::<[usize; 4]>::new();
+    for word in indices {
+        positions.extend(Index::parse(word)?.within(items.len()));
+    }
+    positions.sort_unstable();
+    positions.dedup();
+    let (mut kept, mut next) = (budget::with_capacity(items.len() - positions.len())?, 0);
+    for at in positions {
+        kept.extend_from_slice(&items[next..at]);
+        next = at + 1;
+    }
+    kept.extend_from_slice(&items[next..]);
+    Ok(kept.into())
 }
 
 /// `concat`. Joining lists gives a list, without going through their text.

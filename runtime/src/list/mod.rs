@@ -1,13 +1,21 @@
 //! Lists: their storage, their text, and the work of the list commands.
 
 mod edit;
+mod key;
+mod merge;
 mod parse;
 mod quote;
+mod radix;
+mod sequence;
+mod sort;
 
 pub use edit::*;
+pub use key::{Collation, KeyPath};
 pub use parse::{Element, Elements, Kind, parse, parse_as};
 pub(crate) use quote::write_nested;
 pub use quote::{is_bare_word, push_element};
+pub use sequence::{Extent, progression, repeat, reverse};
+pub use sort::Sort;
 
 use crate::budget::Buffer;
 use crate::{Result, Value};

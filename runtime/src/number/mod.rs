@@ -4,6 +4,7 @@ mod parse;
 mod print;
 
 pub use parse::{canonical_double, canonical_int, looks_like_bad_octal, parse, parse_prefix};
+pub(crate) use parse::{decimal_length, integer, leading_digits};
 pub use print::{Printed, precision, print_double, print_int, set_precision};
 
 use crate::{Error, Result, Value, View, error, trace};
@@ -111,6 +112,15 @@ impl Value {
             Some(int) => Ok(int),
             None => self.parse_int(),
         }
+    }
+
+    /// The same as [`Value::to_int`], with the `errorCode` of the commands that read 64 bits.
+    #[inline]
+    pub fn to_wide(&self) -> Result<i64> {
+        self.to_int().map_err(|error| match self.number() {
+            Some(Number::Big(_)) => error,
+            _ => error.with_code("TCL VALUE NUMBER"),
+        })
     }
 
     fn parse_int(&self) -> Result<i64> {

@@ -80,7 +80,7 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
 }
 
 /// The length of a decimal number with its fraction and exponent, given that of its whole part.
-fn decimal_length(text: &[u8], whole: usize) -> Option<usize> {
+pub(crate) fn decimal_length(text: &[u8], whole: usize) -> Option<usize> {
     let mut length = whole;
     if text.get(length) == Some(&b'.') {
         length += 1 + leading_digits(&text[length + 1..], 10).len();
@@ -123,11 +123,11 @@ fn named_double(text: &[u8]) -> Option<(f64, usize)> {
 }
 
 #[inline]
-fn leading_digits(text: &[u8], radix: u32) -> &[u8] {
+pub(crate) fn leading_digits(text: &[u8], radix: u32) -> &[u8] {
     &text[..text.iter().take_while(|&&byte| char::from(byte).is_digit(radix)).count()]
 }
 
-fn integer(digits: &[u8], radix: u32, negative: bool) -> Number {
+pub(crate) fn integer(digits: &[u8], radix: u32, negative: bool) -> Number {
     let small = digits.iter().try_fold(0_i64, |total, &byte| {
         total.checked_mul(radix.into())?.checked_add(char::from(byte).to_digit(radix)?.into())
     });

@@ -1,18 +1,27 @@
 //! Strings: their storage, their characters, and the work of the `string` command.
 
+pub mod build;
 mod case;
 pub mod class;
 pub mod escape;
+mod map;
 mod order;
+mod search;
 mod slice;
+mod split;
 mod storage;
 pub mod utf8;
+mod validate;
 
 pub use case::*;
+pub use map::map;
 pub use order::*;
+pub use search::*;
 pub use slice::*;
+pub use split::*;
 pub use storage::Chars;
 pub(crate) use storage::Text;
+pub use validate::Test;
 
 /// Whether `byte` separates the elements of a list, and may surround a number.
 #[inline(always)]

@@ -1,0 +1,116 @@
+//! `string is`.
+
+use super::class::Class;
+use super::{is_space, utf8};
+use crate::list::{Elements, Kind};
+use crate::{Number, Value, number};
+
+/// What a string can be tested for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    Every(Class),
+    /// A boolean, with this truth if one is given.
+    Boolean(Option<bool>),
+    Double,
+    /// An integer whose magnitude has at most this many bits.
+    Integer(u64),
+    List,
+    Dict,
+}
+
+impl Test {
+    /// Whether `string` passes. Unless `strict`, the empty string passes every test.
+    pub fn passes(self, string: &Value, strict: bool) -> bool {
+        match self {
+            Test::List => crate::list::length(string).is_ok(),
+            Test::Dict => string.dict().is_ok(),
+            _ if string.is_empty() => !strict,
+            Test::Every(Class::Ascii) => string.is_ascii(),
+            Test::Every(class) => first_outside(class, &string.text()).is_none(),
+            Test::Boolean(wanted) => {
+                let truth = match &*string.text() {
+                    b"0" => Some(false),
+                    b"1" => Some(true),
+                    word => number::boolean_word(word),
+                };
+                truth.is_some() && (wanted.is_none() || truth == wanted)
+            }
+            Test::Double => string.number().is_some(),
+            Test::Integer(bits) => match string.number() {
+                Some(Number::Int(int)) => {
+                    u64::from(64 - int.unsigned_abs().leading_zeros()) <= bits
+                }
+                Some(Number::Big(big)) => big.bits() <= bits,
+                Some(Number::Double(_)) | None => false,
+            },
+        }
+    }
+
+    /// The position at which `string`, which does not pass, goes wrong. It is -1 if the fault is
+    /// in the whole: a number too large, or a key without a value.
+    pub fn fail_index(self, string: &Value) -> i64 {
+        let text = &*string.text();
+        let position = match self {
+            _ if text.is_empty() => Some(0),
+            Test::Every(class) => first_outside(class, text),
+            Test::Boolean(_) => Some(0),
+            Test::Double => Some(number_length(text, false)),
+            Test::Integer(_) => Some(number_length(text, true)).filter(|&end| end < text.len()),
+            Test::List | Test::Dict => {
+                let mut elements = Elements::new(text, Kind::List);
+                let failed = elements.any(|element| element.is_err());
+                failed.then(|| utf8::count(&text[..elements.offset()]))
+            }
+        };
+        position.map_or(-1, |position| position as i64)
+    }
+}
+
+#[inline]
+fn first_outside(class: Class, text: &[u8]) -> Option<usize> {
+    let ascii = text.iter().position(|&byte| !class.contains_ascii(byte))?;
+    Some(ascii + utf8::chars(&text[ascii..]).position(|code| !class.contains(code))?)
+}
+
+/// The length of the number that starts `text`, with the space around it.
+fn number_length(text: &[u8], integer: bool) -> usize {
+    let spaces = |text: &[u8]| text.iter().take_while(|&&byte| is_space(byte)).count();
+    let start = spaces(text);
+    let mut found = number::parse_prefix(&text[start..]);
+    if integer && let Some((Number::Double(_), length)) = found {
+        let whole = text[start..][..length].split(|&byte| byte == b'.' || byte > b'9').next();
+        found = whole.and_then(number::parse_prefix);
+    }
+    found.map_or(0, |(_, length)| start + length + spaces(&text[start + length..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn failures_are_placed_as_in_tclsh() {
+        let cases = [
+            (Test::Integer(32), "4294967296", -1),
+            (Test::Integer(32), " 12 x", 4),
+            (Test::Integer(32), "1.5", 1),
+            (Test::Integer(32), "Inf", 0),
+            (Test::Double, "089", 1),
+            (Test::Boolean(None), "2", 0),
+            (Test::Every(Class::Alpha), "aé1", 2),
+            (Test::List, "é  {a}b", 3),
+            (Test::Dict, "a b c", -1),
+        ];
+        for (test, text, position) in cases {
+            assert!(!test.passes(&text.into(), false), "{text}");
+            assert_eq!(test.fail_index(&text.into()), position, "{text}");
+        }
+    }
+
+    #[test]
+    fn only_lists_and_dicts_are_strictly_empty() {
+        assert!(Test::List.passes(&Value::EMPTY, true));
+        assert!(!Test::Double.passes(&Value::EMPTY, true));
+        assert!(Test::Double.passes(&Value::EMPTY, false));
+    }
+}
