@@ -14,6 +14,7 @@ pub mod index;
 pub mod list;
 pub mod map;
 pub mod number;
+pub mod regex;
 pub mod stack;
 pub mod text;
 pub mod trace;
