@@ -7,6 +7,7 @@ pub mod binary;
 pub mod budget;
 pub mod choice;
 pub mod dict;
+pub mod encoding;
 pub mod error;
 pub mod format;
 pub mod glob;
@@ -19,6 +20,7 @@ pub mod stack;
 pub mod text;
 pub mod trace;
 pub mod value;
+pub mod zlib;
 
 pub use dict::Dict;
 pub use error::{Code, Error, Result};
