@@ -6,6 +6,7 @@
 pub mod binary;
 pub mod budget;
 pub mod choice;
+pub mod clock;
 pub mod dict;
 pub mod encoding;
 pub mod error;
