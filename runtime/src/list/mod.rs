@@ -6,6 +6,7 @@ mod merge;
 mod parse;
 mod quote;
 mod radix;
+mod search;
 mod sequence;
 mod sort;
 
@@ -14,6 +15,7 @@ pub use key::{Collation, KeyPath};
 pub use parse::{Element, Elements, Kind, parse, parse_as};
 pub(crate) use quote::write_nested;
 pub use quote::{is_bare_word, push_element};
+pub use search::{Matching, Search};
 pub use sequence::{Extent, progression, repeat, reverse};
 pub use sort::Sort;
 
