@@ -59,6 +59,11 @@ impl Dfa {
         Some(Dfa { cache: RefCell::new(dfa.create_cache()), dfa, direction })
     }
 
+    /// The number of states in the NFA behind it.
+    pub fn size(&self) -> usize {
+        self.dfa.get_nfa().states().len()
+    }
+
     /// Reports each position up to `limit` at which a match from `from` ends, until `found`
     /// returns false.
     pub fn scan(
@@ -88,6 +93,9 @@ impl Dfa {
         let mut state = self.dfa.start_state(cache, &start).map_err(gave_up)?;
         let mut at = from;
         loop {
+            // Building states can cost far more than following them, and shows in full caches.
+            let clears = cache.clear_count();
+            let building = |cache: &Cache| (cache.clear_count() - clears) * 2 * CACHE_BYTES;
             for read in 0..STRIDE {
                 // A DFA reports a match one symbol late, once it has seen what follows.
                 let (symbol, next) = beyond(self.direction, at);
@@ -99,11 +107,11 @@ impl Dfa {
                 let stops =
                     state.is_tagged() && (state.is_dead() || state.is_match() && !found(at));
                 if stops || at == limit {
-                    return search.spend(read + 16);
+                    return search.spend(read + 16 + building(cache));
                 }
                 at = next;
             }
-            search.spend(STRIDE)?;
+            search.spend(STRIDE + building(cache))?;
         }
     }
 }

@@ -10,6 +10,9 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+/// What building an automaton counts as. A long sequence of groups needs one for each tail.
+const STEPS_PER_STATE: usize = 128;
+
 enum Automaton {
     Dfa(Box<Dfa>),
     Nfa(Box<Nfa>),
@@ -30,19 +33,26 @@ impl Language {
         Language { nodes, first, forward, backward, searcher }
     }
 
-    fn automaton(&self, search: &Search, purpose: Purpose) -> &Automaton {
+    fn automaton(&self, search: &Search, purpose: Purpose) -> Result<&Automaton> {
         let (cell, direction) = match purpose {
             Purpose::Scan(Direction::Forward) => (&self.forward, Direction::Forward),
             Purpose::Scan(Direction::Backward) => (&self.backward, Direction::Backward),
             Purpose::Search => (&self.searcher, Direction::Forward),
         };
-        cell.get_or_init(|| {
-            let nodes = &self.nodes[self.first..];
+        if let Some(automaton) = cell.get() {
+            return Ok(automaton);
+        }
+        let nodes = &self.nodes[self.first..];
+        let (states, automaton) =
             match search.alphabet.and_then(|alphabet| Dfa::new(nodes, alphabet, purpose)) {
-                Some(dfa) => Automaton::Dfa(Box::new(dfa)),
-                None => Automaton::Nfa(Box::new(Nfa::new(nodes, direction))),
-            }
-        })
+                Some(dfa) => (dfa.size(), Automaton::Dfa(Box::new(dfa))),
+                None => {
+                    let nfa = Nfa::new(nodes, direction);
+                    (nfa.states.len(), Automaton::Nfa(Box::new(nfa)))
+                }
+            };
+        search.spend(STEPS_PER_STATE * states.max(nodes.len()))?;
+        Ok(cell.get_or_init(|| automaton))
     }
 
     fn run(
@@ -52,7 +62,7 @@ impl Language {
         (from, limit): (usize, usize),
         mut found: impl FnMut(usize) -> bool,
     ) -> Result<()> {
-        match self.automaton(search, purpose) {
+        match self.automaton(search, purpose)? {
             Automaton::Dfa(dfa) => {
                 let alphabet = search.alphabet.expect("a DFA is built from an alphabet");
                 dfa.scan(search, alphabet, from, limit, found)
@@ -106,7 +116,7 @@ impl Language {
 
     /// The first position, from `from` on, at which a match begins.
     pub fn first_start(&self, search: &Search, from: usize) -> Result<Option<usize>> {
-        if let Automaton::Nfa(nfa) = self.automaton(search, Purpose::Search) {
+        if let Automaton::Nfa(nfa) = self.automaton(search, Purpose::Search)? {
             return nfa.first_start(search, from);
         }
         let last = |purpose, path| {

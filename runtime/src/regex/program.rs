@@ -63,6 +63,15 @@ impl Bytes {
         Bytes(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 
+    fn to_starts(self) -> Starts {
+        if self.0.iter().map(|word| word.count_ones()).sum::<u32>() > 3 {
+            return Starts::Marked(Box::new(std::array::from_fn(|byte| self.contains(byte as u8))));
+        }
+        let mut members = (0..0x80).filter(|&byte| self.contains(byte));
+        let first = members.next().unwrap_or(0);
+        Starts::Few([first, members.next().unwrap_or(first), members.next().unwrap_or(first)])
+    }
+
     fn meets(self, other: Bytes) -> bool {
         self.0.iter().zip(other.0).any(|(own, other)| own & other != 0)
     }
@@ -125,8 +134,10 @@ pub enum Starts {
     Anchored,
     Lines,
     Text(Box<Finder<'static>>),
-    /// Wherever the first op's gate admits.
-    Gate,
+    /// At one of these ASCII bytes, or at the end.
+    Few([u8; 3]),
+    /// At a byte marked here, or at the end.
+    Marked(Box<[bool; 256]>),
 }
 
 pub struct Program {
@@ -140,6 +151,8 @@ pub struct Program {
     /// The set of an unbounded run that opens the pattern. If no match begins where such a run
     /// does, none begins further along it.
     pub leading_run: Option<u32>,
+    /// Text that every match holds, if `starts` does not look for it already.
+    pub required: Option<Box<Finder<'static>>>,
     pub has_backrefs: bool,
     pub nocase: bool,
 }
@@ -188,19 +201,24 @@ impl Program {
             }
         }
         let gate = |opening: &Opening| if opening.may_accept { Bytes::ALL } else { opening.bytes };
+        let gates: Vec<Bytes> = openings.iter().map(gate).collect();
         let first = ops.iter().find(|op| !matches!(op, Op::Save(_)));
-        let starts = match first {
-            Some(Op::Look(Look::Start | Look::TextStart)) => Starts::Anchored,
-            Some(Op::Look(Look::LineStart)) => Starts::Lines,
-            Some(Op::Text(text)) => Starts::Text(Box::new(Finder::new(text).into_owned())),
-            _ => Starts::Gate,
+        let first_read = ops.iter().find(|op| !matches!(op, Op::Save(_) | Op::Look(_)));
+        let starts = match (first, first_read) {
+            (Some(Op::Look(Look::Start | Look::TextStart)), _) => Starts::Anchored,
+            (_, Some(Op::Text(text))) => Starts::Text(finder(text)),
+            (Some(Op::Look(Look::LineStart)), _) => Starts::Lines,
+            _ => gates[0].to_starts(),
         };
+        let is_slow_to_fail = !matches!(starts, Starts::Anchored | Starts::Text(_));
+        let required = is_slow_to_fail.then(|| required_text(&ops)).flatten().map(finder);
         let leading_run = match first {
             Some(Op::Run(run)) if run.max == UNBOUNDED && !traits.backrefs => Some(run.set),
             _ => None,
         };
         Some(Program {
-            gates: openings.iter().map(gate).collect(),
+            gates,
+            required,
             ops,
             tables,
             proof,
@@ -211,6 +229,24 @@ impl Program {
             nocase: tree.nocase,
         })
     }
+}
+
+fn finder(text: &[u8]) -> Box<Finder<'static>> {
+    Box::new(Finder::new(text).into_owned())
+}
+
+/// The longest text that no path can jump over.
+fn required_text(ops: &[Op]) -> Option<&[u8]> {
+    let mut skippable_until = 0;
+    let texts = ops.iter().enumerate().filter_map(|(pc, op)| match op {
+        Op::Fork(target) | Op::Jump(target) | Op::Ahead { next: target, .. } => {
+            skippable_until = skippable_until.max(*target);
+            None
+        }
+        Op::Text(text) if pc >= skippable_until => Some(text.as_slice()),
+        _ => None,
+    });
+    texts.max_by_key(|text| text.len())
 }
 
 fn is_chain(node: &Node) -> bool {

@@ -112,6 +112,14 @@ fn nested_repeats_take_linear_time() {
 }
 
 #[test]
+fn short_matches_do_not_read_the_rest_of_the_text() {
+    let subject = "<aé>b".repeat(20_000);
+    for pattern in ["<(?:.|\n)*?>", "<.*?(a|é)>", "<(.*?)é(.*)>"] {
+        assert_eq!(regsub_all(pattern, &subject, r"\9"), *"b".repeat(20_000), "{pattern}");
+    }
+}
+
+#[test]
 fn about_lists_the_features_used() {
     assert_eq!(regex("(a)*?").about(), "1 {REG_UNONPOSIX REG_UEMPTYMATCH REG_USHORTEST}");
     assert_eq!(regex("a^b").about(), "0 REG_UIMPOSSIBLE");

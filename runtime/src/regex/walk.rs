@@ -9,6 +9,9 @@ use super::{Captures, UNSET, Want};
 use crate::text::utf8;
 use crate::{Error, budget};
 use smallvec::SmallVec;
+use std::ops::Range;
+
+type Choices = SmallVec<[Choice; 16]>;
 
 const BASE_STEPS: usize = 4096;
 const STEPS_PER_BYTE: usize = 24;
@@ -73,6 +76,9 @@ pub fn find(
     captures: &mut Captures,
 ) -> Result<Outcome, Stop> {
     let text = subject.text;
+    if program.required.as_ref().is_some_and(|required| required.find(text).is_none()) {
+        return Ok(Outcome::NoMatch);
+    }
     let mut walker = Walker {
         program,
         subject,
@@ -120,9 +126,13 @@ fn next_start(program: &Program, text: &[u8], from: usize) -> Option<usize> {
         Starts::Anchored => return None,
         Starts::Lines => memchr::memchr(b'\n', &text[from - 1..])?,
         Starts::Text(finder) => finder.find(rest)?,
-        Starts::Gate => {
-            let gate = &program.gates[0];
-            rest.iter().position(|&byte| gate.contains(byte)).unwrap_or(rest.len())
+        Starts::Few([a, b, c]) => memchr::memchr3(*a, *b, *c, rest).unwrap_or(rest.len()),
+        Starts::Marked(marked) => {
+            let is_marked = |byte: &u8| marked[usize::from(*byte)];
+            let is_clear =
+                |chunk: &&[u8]| !chunk.iter().fold(false, |any, byte| any | is_marked(byte));
+            let clear = 4 * rest.chunks_exact(4).take_while(is_clear).count();
+            rest[clear..].iter().position(is_marked).map_or(rest.len(), |more| clear + more)
         }
     };
     Some(from + skipped)
@@ -152,12 +162,13 @@ impl Table {
             Complement::Byte(byte) => {
                 memchr::memchr(byte, &text[at..]).map_or(text.len(), |length| at + length)
             }
-            Complement::More => {
-                while let Some(next) = self.read(text, at) {
-                    at = next;
+            Complement::More => loop {
+                at += text[at..].iter().take_while(|&&byte| self.ascii[usize::from(byte)]).count();
+                match self.read(text, at) {
+                    Some(next) => at = next,
+                    None => return at,
                 }
-                at
-            }
+            },
         }
     }
 
@@ -191,8 +202,10 @@ impl Walker<'_> {
     /// The end of the match from the op at `pc` and the position `at`.
     fn walk(&mut self, mut pc: usize, mut at: usize, goal: Goal) -> Result<Option<usize>, Stop> {
         let (program, text) = (self.program, self.subject.text);
-        let mut choices = SmallVec::<[Choice; 16]>::new();
+        let mut choices = Choices::new();
         let mut best_end = None;
+        // No path that reads beyond this can be the answer.
+        let mut limit = goal.end.unwrap_or(text.len());
         loop {
             self.steps += 1;
             if self.steps >= self.next_review {
@@ -209,12 +222,19 @@ impl Walker<'_> {
                     same.then_some(at + wanted.len())
                 }
                 Op::One(set) => program.tables[*set as usize].read(text, at),
-                Op::Run(run) => self.enter_run(run, pc, at, goal, &mut choices),
-                Op::Fork(other) => {
-                    if !self.admits(pc, at) {
-                        pc = *other;
-                    } else if self.admits(*other, at) {
-                        choices.push(Choice::Resume { pc: *other, at });
+                Op::Run(run) => self.enter_run(run, pc, at..limit, goal, &mut choices),
+                Op::Fork(target) => {
+                    // Leaving a loop first finds a short match without reading far past it.
+                    let (first, second) = if program.prefer == Prefer::Shortest {
+                        (*target, pc)
+                    } else {
+                        (pc, *target)
+                    };
+                    pc = first;
+                    if !self.admits(first, at) {
+                        pc = second;
+                    } else if self.admits(second, at) {
+                        choices.push(Choice::Resume { pc: second, at });
                     }
                     Some(at)
                 }
@@ -245,14 +265,22 @@ impl Walker<'_> {
                 }),
                 Op::Match if goal.exhaustive => {
                     self.offer(at, &mut best_end);
+                    if program.prefer == Prefer::Shortest {
+                        limit = at;
+                    }
+                    // No other path could match more, or make the groups any clearer.
+                    let is_futile = self.ambiguous || self.best.slots.len() == 2;
+                    if is_futile && at == text.len() && program.prefer == Prefer::Longest {
+                        return Ok(best_end);
+                    }
                     None
                 }
                 Op::Match if goal.end.is_none_or(|end| end == at) => return Ok(Some(at)),
                 Op::Match => None,
             };
             match moved {
-                Some(next) => at = next,
-                None => match self.retreat(&mut choices) {
+                Some(next) if next <= limit => at = next,
+                _ => match self.retreat(&mut choices, limit) {
                     Some(choice) => (pc, at) = choice,
                     None => return Ok(best_end),
                 },
@@ -261,7 +289,7 @@ impl Walker<'_> {
     }
 
     #[inline(always)]
-    fn save(&mut self, slot: usize, position: usize, choices: &mut SmallVec<[Choice; 16]>) {
+    fn save(&mut self, slot: usize, position: usize, choices: &mut Choices) {
         // Nothing reads the groups of a search for existence, unless a back reference does.
         if let Some(saved) = self.captures.slots.get_mut(slot) {
             let position = std::mem::replace(saved, position);
@@ -295,11 +323,11 @@ impl Walker<'_> {
         &mut self,
         run: &Run,
         pc: usize,
-        at: usize,
+        Range { start: at, end: limit }: Range<usize>,
         goal: Goal,
-        choices: &mut SmallVec<[Choice; 16]>,
+        choices: &mut Choices,
     ) -> Option<usize> {
-        let (table, text) = (&self.program.tables[run.set as usize], self.subject.text);
+        let (table, text) = (&self.program.tables[run.set as usize], &self.subject.text[..limit]);
         let shortest = (0..run.min).try_fold(at, |at, _| table.read(text, at))?;
         let is_lazy = !run.takes_all && goal.prefer.unwrap_or(run.prefer) == Prefer::Shortest;
         if is_lazy && run.max == UNBOUNDED {
@@ -323,14 +351,16 @@ impl Walker<'_> {
 
     /// The op and position of the next path to try.
     #[inline(always)]
-    fn retreat(&mut self, choices: &mut SmallVec<[Choice; 16]>) -> Option<(usize, usize)> {
+    fn retreat(&mut self, choices: &mut Choices, limit: usize) -> Option<(usize, usize)> {
         loop {
             match choices.pop()? {
                 Choice::Restore { slot, position } => self.captures.slots[slot] = position,
+                Choice::Resume { at, .. } if at > limit => {}
                 Choice::Resume { pc, at } => return Some((pc, at)),
                 Choice::Run { pc, next, last } => {
                     let mut candidate = Some(next);
-                    while let Some(at) = candidate {
+                    // Only runs that grow are pending when the limit falls.
+                    while let Some(at) = candidate.filter(|at| *at <= limit) {
                         self.steps += 1;
                         candidate = self.next_run_end(pc, at, last);
                         if self.admits(pc, at) {
