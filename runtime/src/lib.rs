@@ -15,6 +15,7 @@ pub mod glob;
 pub mod index;
 pub mod list;
 pub mod map;
+pub mod name;
 pub mod number;
 pub mod regex;
 pub mod stack;

@@ -1,5 +1,7 @@
 //! Numbers: reading them from values, printing them, and arithmetic.
 
+pub mod arith;
+pub mod math;
 mod parse;
 mod print;
 

@@ -1,0 +1,111 @@
+//! The commands that read lists, dicts and strings.
+
+use super::{Attempt, Dest, Generator, Operand, Refusal};
+use crate::Inline;
+use crate::bytecode::{Binary, Instruction as I, Reg, Src, Unary};
+use crate::syntax::Word;
+use rachis_runtime::Value;
+
+impl<'a> Generator<'a> {
+    pub(super) fn accessor(&mut self, builtin: Inline, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let mark = self.temporaries;
+        match (builtin, args) {
+            (Inline::Llength, &[list]) => {
+                let [list] = self.sources(&[list]);
+                self.produce(mark, dest, |dst| I::ListLength { dst, list });
+            }
+            (Inline::StringLength, &[text]) => {
+                let [text] = self.sources(&[text]);
+                self.produce(mark, dest, |dst| I::StringLength { dst, text });
+            }
+            (Inline::StringIndex, &[text, index]) => {
+                let [text, index] = self.sources(&[text, index]);
+                self.produce(mark, dest, |dst| I::StringIndex { dst, text, index });
+            }
+            (Inline::StringEqual, &[left, right]) => {
+                let [lhs, rhs] = self.sources(&[left, right]);
+                self.produce(mark, dest, |dst| I::Binary { op: Binary::Same, dst, lhs, rhs });
+            }
+            (Inline::StringRange, [_, _, _]) => {
+                let text = self.leading_operand(args);
+                let (text, bounds) = (self.src(text), self.consecutive(&args[1..]));
+                self.produce(mark, dest, |dst| I::StringRange { dst, text, bounds });
+            }
+            (Inline::Lindex, [_, _, ..]) => {
+                let lone = args.len() == 2;
+                self.path(args, dest, |dst, list, index, _| I::ListIndex {
+                    lone,
+                    dst,
+                    list,
+                    index,
+                });
+            }
+            (Inline::DictGet, [_, _, ..]) => {
+                self.path(args, dest, |dst, dict, key, _| I::DictGet { dst, dict, key });
+            }
+            (Inline::DictExists, [_, _, ..]) => self.path(args, dest, |dst, lhs, rhs, last| {
+                let op = if last { Binary::DictExists } else { Binary::DictGetOrEmpty };
+                I::Binary { op, dst, lhs, rhs }
+            }),
+            _ => return Err(Refusal::Dynamic),
+        }
+        Ok(())
+    }
+
+    /// Goes down from the first word by each of the others. `step` is told if it is the last.
+    fn path(&mut self, words: &[Word<'a>], dest: Dest, step: impl Fn(Reg, Src, Src, bool) -> I) {
+        let mark = self.temporaries;
+        let operands: Vec<_> =
+            (0..words.len()).map(|at| self.leading_operand(&words[at..])).collect();
+        let sources: Vec<_> = operands.into_iter().map(|operand| self.src(operand)).collect();
+        let mut current = sources[0];
+        for &key in &sources[1..sources.len() - 1] {
+            let inner = self.temporary();
+            self.emit(step(inner, current, key, false));
+            current = Src::consume(inner);
+        }
+        self.produce(mark, dest, |dst| step(dst, current, sources[sources.len() - 1], true));
+    }
+
+    pub(super) fn lassign(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let (source, names) = args.split_first().ok_or(Refusal::Dynamic)?;
+        if names.iter().any(|name| name.literal().is_none()) {
+            return Err(Refusal::Dynamic);
+        }
+        let mark = self.temporaries;
+        let list = self.temporary();
+        let [src] = self.sources(&[*source]);
+        self.produce(mark + 1, Dest::Reg(list), |dst| I::Unary { op: Unary::ToList, dst, src });
+        self.assign_elements(list, names);
+        if dest == Dest::Discard {
+            self.clear(list, 1);
+        } else {
+            let (lhs, rhs) = (Src::consume(list), self.constant_src(names.len()));
+            self.produce(mark, dest, |dst| I::Binary { op: Binary::ListTail, dst, lhs, rhs });
+        }
+        Ok(())
+    }
+
+    /// Sets variables with literal names to the first elements of the list in a temporary.
+    pub(super) fn assign_elements(&mut self, list: Reg, names: &[Word<'a>]) {
+        for (position, name) in names.iter().filter_map(Word::literal).enumerate() {
+            let mark = self.temporaries;
+            let (list, index) = (Src::read(list), self.constant_src(Value::from(position)));
+            self.assign_from(name, |generator, dst| {
+                generator.emit(I::ListIndex { lone: false, dst, list, index });
+            });
+            self.temporaries = mark;
+        }
+    }
+
+    /// Sets a variable to what `compute` puts in the register it is given.
+    pub(super) fn assign_from(&mut self, name: &'a [u8], compute: impl FnOnce(&mut Self, Reg)) {
+        if let Some(var) = self.direct_target(name) {
+            return compute(self, var);
+        }
+        let value = self.temporary();
+        compute(self, value);
+        self.assign(name, Operand::Temporary(value));
+        self.temporaries -= 1;
+    }
+}

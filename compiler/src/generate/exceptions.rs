@@ -1,0 +1,306 @@
+//! `catch`, `try` and `subst`: code that handles whatever way a script ends.
+//!
+//! An outcome is three consecutive temporaries: a code, a result and, unless the code is 0, the
+//! exception.
+
+use super::command::Trace;
+use super::control::literal;
+use super::{Attempt, Dest, Enclosure, Generator, Operand, Refusal};
+use crate::bytecode::{Binary, Instruction as I, Reg, SpanKind, Src};
+use crate::syntax::{Content, Part, SyntaxError, Word};
+use rachis_runtime::choice::Choices;
+use rachis_runtime::number::arith::Test;
+use rachis_runtime::{Code, Error, Value, error};
+
+const RESULT: usize = 1;
+const EXCEPTION: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clause {
+    Finally,
+    On,
+    Trap,
+}
+
+const CLAUSES: Choices<Clause> = Choices::new(
+    "handler type",
+    &[("finally", Clause::Finally), ("on", Clause::On), ("trap", Clause::Trap)],
+);
+
+struct Handler<'a> {
+    code: Code,
+    /// What `errorCode` must start with, for `trap`.
+    prefix: Option<Value>,
+    names: Vec<&'a [u8]>,
+    body: &'a Word<'a>,
+}
+
+fn bad_try(message: impl Into<Value>, code: &str) -> Refusal {
+    Error::new(message).with_code(format!("TCL OPERATION TRY {code}")).into()
+}
+
+impl<'a> Generator<'a> {
+    /// Runs code, which is given the register for its result, and returns its outcome.
+    fn outcome_of(&mut self, keep: bool, inside: impl FnOnce(&mut Self, Reg)) -> Reg {
+        let (outcome, handler) = (self.reserve(3), self.label());
+        self.enclosures.push(Enclosure::Catch);
+        self.spanned(SpanKind::Catch { handler: handler.0, outcome, keep }, |generator| {
+            inside(generator, outcome.plus(RESULT));
+        });
+        self.enclosures.pop();
+        self.emit(I::Int { dst: outcome, value: 0 });
+        self.bind(handler);
+        outcome
+    }
+
+    fn unless_code(&mut self, outcome: Reg, code: Code, label: super::emit::Label) {
+        let (lhs, rhs) = (Src::read(outcome), self.constant_src(code.0));
+        self.branch(label, |target| I::JumpIfSame { when: false, lhs, rhs, target });
+    }
+
+    /// A script's word, with any substitution done now, outside the range that catches.
+    fn evaluated(&mut self, word: &Word<'a>) -> (Word<'a>, Option<Reg>) {
+        match word.content {
+            Content::Parts([Part::Held(_)]) | Content::Verbatim(_) | Content::Escaped(_) => {
+                (*word, None)
+            }
+            content => {
+                let reg = self.temporary();
+                self.word(content, Dest::Reg(reg));
+                (
+                    Word { content: Content::Parts(self.arena.alloc([Part::Held(reg)])), ..*word },
+                    Some(reg),
+                )
+            }
+        }
+    }
+
+    /// Sets the variables for an outcome's result and options.
+    fn store_outcome(&mut self, outcome: Reg, names: &[&'a [u8]]) {
+        if let Some(name) = names.first() {
+            self.assign(name, Operand::Kept(outcome.plus(RESULT)));
+        }
+        if let Some(name) = names.get(1) {
+            self.assign_from(name, |generator, dst| generator.emit(I::Options { dst, outcome }));
+        }
+    }
+
+    pub(super) fn catch(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let Some((body, names)) = args.split_first().filter(|_| args.len() <= 3) else {
+            return Err(Error::usage("script ?resultVarName? ?optionVarName?").into());
+        };
+        let names = names.iter().map(literal).collect::<Attempt<Vec<_>>>()?;
+        let (body, held) = self.evaluated(body);
+        let wants_options = names.len() == 2;
+        if wants_options {
+            self.emit(I::ResetOptions {});
+        }
+        let trace = Trace::Silent.only_if(self.outside_compiled_proc() && body.literal().is_some());
+        let outcome = self.outcome_of(wants_options, |generator, result| {
+            generator.body(
+                &body,
+                trace,
+                if names.is_empty() { Dest::Discard } else { Dest::Reg(result) },
+            );
+        });
+        self.store_outcome(outcome, &names);
+        self.clear(held.unwrap_or(outcome), 3 + usize::from(held.is_some()));
+        if dest != Dest::Discard {
+            // Clearing leaves a number where it is.
+            self.deliver(dest, Operand::Temporary(outcome));
+        }
+        Ok(())
+    }
+
+    fn read_handlers(
+        &self,
+        mut rest: &'a [Word<'a>],
+    ) -> Attempt<(Vec<Handler<'a>>, Option<&'a Word<'a>>)> {
+        rest.iter().try_for_each(|word| literal(word).map(drop))?;
+        let (mut handlers, mut finally) = (Vec::new(), None);
+        let value = |word: &Word| Value::from_text(word.literal().unwrap_or_default());
+        while let [keyword, after @ ..] = rest {
+            let clause = CLAUSES.get(&value(keyword))?;
+            let (code, prefix) = match (clause, after) {
+                (Clause::Finally, [script]) => {
+                    finally = Some(script);
+                    break;
+                }
+                (Clause::Finally, []) => {
+                    let message = "wrong # args to finally clause: must be \"... finally script\"";
+                    return Err(bad_try(message, "FINALLY ARGUMENT"));
+                }
+                (Clause::Finally, _) => {
+                    return Err(bad_try("finally clause must be last", "FINALLY NONTERMINAL"));
+                }
+                (Clause::On, [code, _, _, ..]) => (Code::parse(&value(code))?, None),
+                (Clause::On, _) => {
+                    let message =
+                        "wrong # args to on clause: must be \"... on code variableList script\"";
+                    return Err(bad_try(message, "ON ARGUMENT"));
+                }
+                (Clause::Trap, [prefix, _, _, ..]) => {
+                    let prefix = value(prefix);
+                    let message = error!("bad prefix '{prefix}': must be a list").value.clone();
+                    (
+                        Code::ERROR,
+                        Some(
+                            prefix
+                                .to_pure_list()
+                                .map_err(|_| bad_try(message, "TRAP EXNFORMAT"))?,
+                        ),
+                    )
+                }
+                (Clause::Trap, _) => {
+                    let message = "wrong # args to trap clause: must be \"... trap pattern variableList script\"";
+                    return Err(bad_try(message, "TRAP ARGUMENT"));
+                }
+            };
+            handlers.push(Handler { code, prefix, names: self.names(&after[1])?, body: &after[2] });
+            rest = &after[3..];
+        }
+        if handlers.last().is_some_and(|handler| handler.body.is("-")) {
+            return Err(bad_try(
+                "last non-finally clause must not have a body of \"-\"",
+                "BADFALLTHROUGH",
+            ));
+        }
+        Ok((handlers, finally))
+    }
+
+    pub(super) fn try_command(&mut self, args: &'a [Word<'a>], dest: Dest) -> Attempt {
+        let Some((body, clauses)) = args.split_first() else {
+            return Err(Error::usage("body ?handler ...? ?finally script?").into());
+        };
+        let (handlers, finally) = self.read_handlers(clauses)?;
+        let interpreted = self.direct || (!self.in_proc && !handlers.is_empty());
+        let mark = self.temporaries;
+        let (body, held) = self.evaluated(body);
+        self.emit(I::ResetOptions {});
+        let outcome = self.outcome_of(true, |generator, result| {
+            generator.body(
+                &body,
+                Trace::Line("\"try\" body").only_if(interpreted),
+                Dest::Reg(result),
+            );
+        });
+        if let Some(script) = held {
+            self.clear(script, 1);
+        }
+        self.handle(outcome, &handlers, interpreted);
+        if let Some(script) = finally {
+            let trace = Trace::Line("\"try ... finally\" body").only_if(interpreted);
+            let last =
+                self.outcome_of(true, |generator, _| generator.body(script, trace, Dest::Discard));
+            let fine = self.label();
+            self.branch(fine, |target| I::JumpIfInt {
+                test: Test::EQUAL,
+                lhs: last,
+                rhs: 0,
+                target,
+            });
+            self.supersede(outcome, last);
+            self.bind(fine);
+        }
+        self.produce_dst(mark, dest, |dst| I::Resume { dst, outcome });
+        Ok(())
+    }
+
+    /// Runs the first handler that matches, whose outcome then replaces the one it handled.
+    fn handle(&mut self, outcome: Reg, handlers: &[Handler<'a>], interpreted: bool) {
+        let (mark, done) = (self.temporaries, self.label());
+        let mut entry = self.label();
+        for handler in handlers {
+            let next = self.label();
+            self.unless_code(outcome, handler.code, next);
+            if let Some(prefix) = &handler.prefix {
+                let (lhs, rhs) = (Src::read(outcome.plus(EXCEPTION)), self.constant_src(prefix));
+                let src = self.temporary();
+                self.emit(I::Binary { op: Binary::Traps, dst: src, lhs, rhs });
+                self.branch_far(next, |target| I::JumpIfTruth { when: false, src, target });
+            }
+            if handler.body.is("-") {
+                self.jump(entry);
+            } else {
+                self.bind(entry);
+                entry = self.label();
+                let label = if handler.prefix.is_some() {
+                    "\"try ... trap\" handler"
+                } else {
+                    "\"try ... on\" handler"
+                };
+                let handled = self.outcome_of(true, |generator, result| {
+                    generator.store_outcome(outcome, &handler.names);
+                    generator.body(
+                        handler.body,
+                        Trace::Line(label).only_if(interpreted),
+                        Dest::Reg(result),
+                    );
+                });
+                self.supersede(outcome, handled);
+                self.jump(done);
+            }
+            self.bind(next);
+            self.temporaries = mark;
+        }
+        self.bind(done);
+    }
+
+    fn supersede(&mut self, earlier: Reg, outcome: Reg) {
+        self.emit(I::Supersede { earlier, outcome });
+    }
+
+    /// `subst`. In a command substitution, `break` ends it, `continue` gives nothing, and any
+    /// other code but an error gives its result.
+    pub(super) fn substitute(
+        &mut self,
+        parts: &[Part<'a>],
+        error: Option<SyntaxError>,
+        dest: Dest,
+    ) {
+        let runs_commands =
+            |part: &Part| matches!(part, Part::Script(_) | Part::Variable { key: Some(_), .. });
+        if error.is_none() && !parts.iter().any(runs_commands) {
+            return self.parts(parts, dest);
+        }
+        let (var, done) = (self.register(Operand::Constant(Value::EMPTY)), self.label());
+        let mark = self.temporaries;
+        for part in parts {
+            let (next, usable, not_continue, not_break) =
+                (self.label(), self.label(), self.label(), self.label());
+            let piece = if runs_commands(part) {
+                let outcome = self
+                    .outcome_of(true, |generator, result| generator.part(part, Dest::Reg(result)));
+                self.branch(usable, |target| I::JumpIfInt {
+                    test: Test::EQUAL,
+                    lhs: outcome,
+                    rhs: 0,
+                    target,
+                });
+                self.unless_code(outcome, Code::CONTINUE, not_continue);
+                self.jump(next);
+                self.bind(not_continue);
+                self.unless_code(outcome, Code::BREAK, not_break);
+                self.jump(done);
+                self.bind(not_break);
+                self.unless_code(outcome, Code::ERROR, usable);
+                self.emit(I::Resume { dst: crate::bytecode::Dst::DISCARD, outcome });
+                Operand::Temporary(outcome.plus(RESULT))
+            } else {
+                self.parts_operand(std::slice::from_ref(part), true)
+            };
+            self.bind(usable);
+            let src = self.src(piece);
+            self.emit(I::Append { var, src });
+            self.bind(next);
+            self.clear(self.temporary_at(mark), self.temporaries - mark);
+            self.temporaries = mark;
+        }
+        if let Some(error) = error {
+            self.raise(error.problem.to_error());
+        }
+        self.bind(done);
+        self.clear(self.temporary_at(mark), self.most_temporaries - mark);
+        self.deliver(dest, Operand::Temporary(var));
+    }
+}

@@ -1,0 +1,89 @@
+//! The builtins that compile to instructions, and how the compiler learns which names mean them.
+
+use rachis_runtime::Value;
+use rachis_runtime::number::math::Function;
+
+/// A builtin that the compiler knows, whatever it is now called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inline {
+    Append,
+    Break,
+    Catch,
+    Continue,
+    DictAppend,
+    DictExists,
+    DictFor,
+    DictGet,
+    DictIncr,
+    DictLappend,
+    DictMap,
+    DictRemove,
+    DictReplace,
+    DictSet,
+    DictUnset,
+    Expr,
+    For,
+    Foreach,
+    Global,
+    If,
+    Incr,
+    InfoExists,
+    Lappend,
+    Lassign,
+    Lindex,
+    Linsert,
+    List,
+    Llength,
+    Lmap,
+    Lrange,
+    Lreplace,
+    Lset,
+    Math(Function),
+    Return,
+    Set,
+    StringEqual,
+    StringIndex,
+    StringLength,
+    StringRange,
+    Switch,
+    Try,
+    Unset,
+    Upvar,
+    Variable,
+    While,
+}
+
+impl Inline {
+    /// Whether the command itself changes no variable and runs no script.
+    pub(crate) fn is_pure(self) -> bool {
+        use Inline::*;
+        matches!(
+            self,
+            DictExists
+                | DictGet
+                | InfoExists
+                | Lindex
+                | List
+                | Llength
+                | Lrange
+                | StringEqual
+                | StringIndex
+                | StringLength
+                | StringRange
+        )
+    }
+}
+
+/// What a command's name means at the moment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolved {
+    Inline(Inline),
+    Ensemble,
+    Other,
+}
+
+/// The commands in force where the code will run.
+pub trait Environment {
+    /// The meaning of `name`, or of its `subcommand` if one is given.
+    fn resolve(&self, name: &Value, subcommand: Option<&Value>) -> Resolved;
+}

@@ -1,0 +1,13 @@
+//! From the text of a script to register bytecode. Nothing here runs code.
+//!
+//! This crate is an inner part of `rachis`, and its API may change in any release.
+#![doc(hidden)]
+#![forbid(unsafe_code)]
+
+pub mod bytecode;
+mod generate;
+mod inline;
+pub mod syntax;
+
+pub use generate::{Compiler, Piece, data_words};
+pub use inline::{Environment, Inline, Resolved};

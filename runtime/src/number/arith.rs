@@ -1,0 +1,327 @@
+//! The operators of `expr`.
+
+use super::{Number, arithmetic_error, boolean_word, looks_like_bad_octal};
+use crate::{Error, Result, Value, budget, error, list_of, text};
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
+use num_traits::{FromPrimitive, Signed, ToPrimitive};
+use std::cmp::Ordering;
+
+/// The most bits that `*`, `**` or `<<` may produce. One multiplication cannot be interrupted,
+/// and at this size it takes about a second.
+pub const MAX_INTEGER_BITS: u64 = 1 << 25;
+
+/// An operator on two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Mod,
+    Pow,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+}
+
+/// A comparison, as the set of outcomes for which it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Test(u8);
+
+impl Test {
+    pub const LESS: Test = Test(1);
+    pub const EQUAL: Test = Test(2);
+    pub const GREATER: Test = Test(4);
+    pub const LESS_EQUAL: Test = Test(3);
+    pub const GREATER_EQUAL: Test = Test(6);
+    /// Holds for NaN too, the fourth outcome.
+    pub const NOT_EQUAL: Test = Test(13);
+
+    /// The test that holds exactly when this one does not.
+    pub fn negated(self) -> Test {
+        Test(self.0 ^ 15)
+    }
+
+    /// The test for the same operands in the other order.
+    pub fn swapped(self) -> Test {
+        Test(self.0 & 10 | (self.0 & 1) << 2 | (self.0 & 4) >> 2)
+    }
+
+    #[inline(always)]
+    pub fn holds(self, order: Option<Ordering>) -> bool {
+        u32::from(self.0) >> order.map_or(3, |order| order as i32 + 1) & 1 != 0
+    }
+
+    pub fn symbol(self) -> &'static str {
+        let symbols = "never < == <= > <> >= ordered unordered !>= !<> !> !<= != !< always";
+        symbols.split(' ').nth(self.0.into()).unwrap_or_default()
+    }
+}
+
+impl Arith {
+    pub fn symbol(self) -> &'static str {
+        ["+", "-", "*", "/", "%", "**", "&", "|", "^", "<<", ">>"][self as usize]
+    }
+
+    /// The result for two integers, unless it overflows or is an error.
+    #[inline(always)]
+    pub fn on_ints(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Arith::Add => left.checked_add(right),
+            Arith::Sub => left.checked_sub(right),
+            Arith::Mul => left.checked_mul(right),
+            Arith::Div if right > 0 => Some(left.div_euclid(right)),
+            Arith::Mod if right > 0 => Some(left.rem_euclid(right)),
+            Arith::Div => left.checked_div(right).map(|_| Integer::div_floor(&left, &right)),
+            Arith::Mod => left.checked_rem(right).map(|_| left.mod_floor(&right)),
+            Arith::Pow => left.checked_pow(right.try_into().ok()?),
+            Arith::And => Some(left & right),
+            Arith::Or => Some(left | right),
+            Arith::Xor => Some(left ^ right),
+            Arith::Shl => {
+                let shifted = left.checked_shl(right.try_into().ok()?)?;
+                (shifted >> right == left).then_some(shifted)
+            }
+            Arith::Shr => (right >= 0).then(|| left >> right.min(63)),
+        }
+    }
+
+    /// The result for two doubles, unless it is an error.
+    #[inline(always)]
+    pub fn on_doubles(self, left: f64, right: f64) -> Option<f64> {
+        let result = match self {
+            Arith::Add => left + right,
+            Arith::Sub => left - right,
+            Arith::Mul => left * right,
+            Arith::Div => left / right,
+            Arith::Pow if left != 0.0 || right >= 0.0 => left.powf(right),
+            _ => return None,
+        };
+        (!result.is_nan()).then_some(result)
+    }
+
+    /// Whether the operator accepts doubles.
+    #[inline(always)]
+    pub fn takes_doubles(self) -> bool {
+        matches!(self, Arith::Add | Arith::Sub | Arith::Mul | Arith::Div | Arith::Pow)
+    }
+
+    pub fn apply(self, left: &Value, right: &Value) -> Result<Value> {
+        let read = |value| operand(value, self.symbol(), self.takes_doubles());
+        match (read(left)?, read(right)?) {
+            (Number::Int(left), Number::Int(right)) => match self.on_ints(left, right) {
+                Some(int) => Ok(Value::int(int)),
+                None => self.on_bigs(left.into(), right.into()).map(Value::from),
+            },
+            (Number::Big(left), Number::Big(right)) => self.on_bigs(left, right).map(Value::from),
+            (Number::Big(left), Number::Int(right)) => {
+                self.on_bigs(left, right.into()).map(Value::from)
+            }
+            (Number::Int(left), Number::Big(right)) => {
+                self.on_bigs(left.into(), right).map(Value::from)
+            }
+            (left, right) => {
+                let (left, right) = (left.to_f64(), right.to_f64());
+                let zero_power = self == Arith::Pow && left == 0.0;
+                self.on_doubles(left, right).map(Value::double).ok_or_else(if zero_power {
+                    zero_to_negative_power
+                } else {
+                    domain_error
+                })
+            }
+        }
+    }
+
+    fn on_bigs(self, left: BigInt, right: BigInt) -> Result<BigInt> {
+        if left.bits() + right.bits() > 1 << 14 {
+            budget::poll()?;
+        }
+        Ok(match self {
+            Arith::Add => left + right,
+            Arith::Sub => left - right,
+            Arith::Mul => {
+                check_bits(left.bits() + right.bits(), super::too_large)?;
+                left * right
+            }
+            Arith::Div | Arith::Mod if right.sign() == Sign::NoSign => {
+                return Err(arithmetic_error("DIVZERO", "divide by zero"));
+            }
+            Arith::Div => left.div_floor(&right),
+            Arith::Mod => left.mod_floor(&right),
+            Arith::Pow => power(left, &right)?,
+            Arith::And => left & right,
+            Arith::Or => left | right,
+            Arith::Xor => left ^ right,
+            Arith::Shl | Arith::Shr if right.is_negative() => {
+                return Err(Error::new("negative shift argument"));
+            }
+            Arith::Shl if left.sign() == Sign::NoSign => left,
+            Arith::Shl => {
+                let shift = right.to_u64().unwrap_or(u64::MAX);
+                let too_large = || Error::new("integer value too large to represent");
+                check_bits(left.bits().saturating_add(shift), too_large)?;
+                left << shift
+            }
+            Arith::Shr => {
+                let shift = right.to_u64().unwrap_or(u64::MAX).min(left.bits() + 1);
+                left >> shift
+            }
+        })
+    }
+}
+
+fn check_bits(bits: u64, error: fn() -> Error) -> Result<()> {
+    if bits > MAX_INTEGER_BITS { Err(error()) } else { budget::check_size(bits as usize / 8) }
+}
+
+fn power(base: BigInt, exponent: &BigInt) -> Result<BigInt> {
+    match (base.to_i8(), exponent.sign()) {
+        (_, Sign::NoSign) | (Some(1), _) => Ok(1.into()),
+        (Some(-1), _) => Ok(if exponent.is_odd() { base } else { 1.into() }),
+        (Some(0), Sign::Minus) => Err(zero_to_negative_power()),
+        (Some(0), _) | (_, Sign::Minus) => Ok(0.into()),
+        _ => {
+            let exponent = exponent.to_u32().unwrap_or(u32::MAX);
+            let bits = (base.abs() - 1_u8).bits().saturating_mul(exponent.into());
+            check_bits(bits, || Error::new("exponent too large"))?;
+            Ok(base.pow(exponent))
+        }
+    }
+}
+
+/// An operator on one value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prefix {
+    Minus,
+    Plus,
+    Complement,
+    Not,
+}
+
+impl Prefix {
+    pub fn apply(self, value: &Value) -> Result<Value> {
+        Ok(match self {
+            Prefix::Plus => operand(value, "+", true)?.into(),
+            Prefix::Minus => match operand(value, "-", true)? {
+                Number::Int(int) => {
+                    int.checked_neg().map_or_else(|| (-BigInt::from(int)).into(), Value::int)
+                }
+                Number::Big(big) => (-big).into(),
+                Number::Double(double) => Value::double(-double),
+            },
+            Prefix::Complement => match operand(value, "~", false)? {
+                Number::Big(big) => (!big).into(),
+                _ => Value::int(!value.to_int()?),
+            },
+            Prefix::Not => match value.as_text().and_then(boolean_word) {
+                Some(truth) => (!truth).into(),
+                None => (!value.to_bool().map_err(|_| bad_operand(value, "!"))?).into(),
+            },
+        })
+    }
+}
+
+/// The result of an expression that is just this value: a number takes its usual spelling.
+#[inline]
+pub fn normalize(value: &Value) -> Result<Value> {
+    match value.number() {
+        Some(Number::Double(double)) if double.is_nan() => Err(domain_error()),
+        Some(number) => Ok(number.into()),
+        None => Ok(value.clone()),
+    }
+}
+
+/// Compares as numbers if both are, else as strings. NaN has no order.
+pub fn compare(left: &Value, right: &Value) -> Option<Ordering> {
+    match left.number().and_then(|left| Some((left, right.number()?))) {
+        Some((left, right)) => compare_numbers(&left, &right),
+        None => Some(text::compare(left, right)),
+    }
+}
+
+/// Compares exactly, even where an integer has no equal among the doubles.
+pub fn compare_numbers(left: &Number, right: &Number) -> Option<Ordering> {
+    match (left, right) {
+        (Number::Int(left), Number::Int(right)) => Some(left.cmp(right)),
+        (Number::Double(left), Number::Double(right)) => left.partial_cmp(right),
+        (Number::Big(left), Number::Big(right)) => Some(left.cmp(right)),
+        (Number::Big(left), Number::Int(_)) => Some(left.sign().cmp(&Sign::NoSign)),
+        (Number::Int(left), Number::Double(right)) => match (*left as f64).partial_cmp(right)? {
+            Ordering::Equal => Some(i128::from(*left).cmp(&(*right as i128))),
+            order => Some(order),
+        },
+        (Number::Big(left), Number::Double(right)) => match BigInt::from_f64(*right) {
+            Some(right) => Some(left.cmp(&right)),
+            None => 0.0.partial_cmp(right),
+        },
+        _ => compare_numbers(right, left).map(Ordering::reverse),
+    }
+}
+
+/// The `in` operator.
+pub fn is_member(item: &Value, list: &Value) -> Result<bool> {
+    Ok(list.list()?.contains(item))
+}
+
+#[inline]
+fn operand(value: &Value, symbol: &str, takes_doubles: bool) -> Result<Number> {
+    match value.number() {
+        Some(Number::Double(double)) if double.is_nan() || !takes_doubles => {
+            Err(bad_operand(value, symbol))
+        }
+        Some(number) => Ok(number),
+        None => Err(bad_operand(value, symbol)),
+    }
+}
+
+#[cold]
+fn bad_operand(value: &Value, symbol: &str) -> Error {
+    let what = match value.number() {
+        Some(number) if number.to_f64().is_nan() => "non-numeric floating-point value",
+        Some(_) => "floating-point value",
+        None if value.is_empty() => "empty string",
+        None if looks_like_bad_octal(&value.text()) => "invalid octal number",
+        None => "non-numeric string",
+    };
+    error!("can't use {what} as operand of \"{symbol}\"")
+        .with_code(list_of!["ARITH", "DOMAIN", what])
+}
+
+#[cold]
+pub(super) fn domain_error() -> Error {
+    arithmetic_error("DOMAIN", "domain error: argument not in valid range")
+}
+
+#[cold]
+fn zero_to_negative_power() -> Error {
+    arithmetic_error("DOMAIN", "exponentiation of zero by negative power")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_integers_agree_with_big_ones() {
+        use Arith::*;
+        let samples = [i64::MIN, -65, -7, -2, -1, 0, 1, 2, 7, 63, 64, i64::MAX];
+        for op in [Add, Sub, Mul, Div, Mod, Pow, And, Or, Xor, Shl, Shr] {
+            for (left, right) in samples.iter().flat_map(|&l| samples.map(|r| (l, r))) {
+                if let Some(quick) = op.on_ints(left, right) {
+                    let general = op.on_bigs(left.into(), right.into()).unwrap();
+                    assert_eq!(general, quick.into(), "{left} {} {right}", op.symbol());
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn integers_and_doubles_compare_exactly() {
+        let order = compare(&"9007199254740993".into(), &Value::double(9007199254740992.0));
+        assert_eq!(order, Some(Ordering::Greater));
+        assert!(Test::LESS.negated().holds(None) && !Test::GREATER_EQUAL.holds(None));
+    }
+}
