@@ -65,6 +65,20 @@ pub fn unset(dict: &mut Value, path: &[Value]) -> Result<()> {
     Ok(())
 }
 
+/// `dict remove`.
+pub fn remove(dict: &mut Value, keys: &[Value]) -> Result<()> {
+    let dict = dict.dict_mut()?;
+    keys.iter().for_each(|key| drop(dict.remove(key)));
+    Ok(())
+}
+
+/// `dict replace`, given alternating keys and values.
+pub fn replace(dict: &mut Value, pairs: &[Value]) -> Result<()> {
+    let dict = dict.dict_mut()?;
+    pairs.chunks_exact(2).for_each(|pair| drop(dict.insert(&pair[0], pair[1].clone())));
+    Ok(())
+}
+
 /// `dict incr`.
 pub fn increment(dict: &mut Value, key: &Value, amount: &Value) -> Result<()> {
     let dict = dict.dict_mut()?;

@@ -77,6 +77,8 @@ pub struct Usage {
     pub words: Vec<Value>,
     /// What follows them; a command with several forms has several.
     pub forms: Vec<String>,
+    /// Whether `words` starts with the command's name yet.
+    pub named: bool,
 }
 
 impl Error {
@@ -108,7 +110,11 @@ impl Error {
     /// `wrong # args`, given the usage without the command's name, which the VM adds.
     #[cold]
     pub fn usage(arguments: &str) -> Error {
-        Error::from_usage(Usage { words: Vec::new(), forms: vec![arguments.to_owned()] })
+        Error::from_usage(Usage {
+            words: Vec::new(),
+            forms: vec![arguments.to_owned()],
+            named: false,
+        })
     }
 
     #[cold]
@@ -116,6 +122,29 @@ impl Error {
         let mut error = Error::new(usage.message()).with_code("TCL WRONGARGS");
         error.usage = Some(usage);
         error
+    }
+
+    /// Puts a subcommand's name before a `wrong # args` message that lacks the command's.
+    #[cold]
+    pub fn prefix_usage(self, subcommand: &str) -> Error {
+        match &self.usage {
+            Some(Usage { named: false, .. }) => self.reword_usage(0, &[subcommand.into()]),
+            _ => self,
+        }
+    }
+
+    /// Puts the command's name before a `wrong # args` message that lacks it.
+    #[cold]
+    pub fn name_usage(mut self, name: &[Value]) -> Error {
+        let unnamed = self.usage.as_mut().is_some_and(|it| !std::mem::replace(&mut it.named, true));
+        if unnamed { self.reword_usage(0, name) } else { self }
+    }
+
+    /// Makes a `wrong # args` message final: it is about some other command than the one running.
+    #[cold]
+    pub fn seal_usage(mut self) -> Error {
+        self.usage = None;
+        self
     }
 
     /// In an unfinished `wrong # args` message, shows `shown` in place of the first `count` words.

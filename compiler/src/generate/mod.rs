@@ -79,6 +79,16 @@ impl Compiler<'_> {
         })
     }
 
+    /// Calls the command whose words are the list in the first register.
+    pub fn list_call(self) -> Unit {
+        self.build(b"", 1, |generator| {
+            let words = generator.declare(Value::EMPTY, VariableKind::Hidden);
+            let (base, cache) = (generator.temporary(), generator.dynamic_cache());
+            generator.load(base, Operand::Kept(words));
+            generator.emit(Instruction::CallList { dst: base.into(), base, cache });
+        })
+    }
+
     /// A control structure whose arguments arrived at run time. Those that [`data_words`] picks
     /// are not compiled in: the unit expects them in its first registers.
     pub fn invocation(self, builtin: Inline, args: &[Value]) -> Result<Unit> {

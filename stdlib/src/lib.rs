@@ -1,0 +1,44 @@
+//! Tcl's commands, a module to a family. Each reads its arguments, and calls the runtime or the VM.
+//!
+//! This crate is an inner part of `rachis`, and its API may change in any release.
+#![doc(hidden)]
+
+mod language;
+mod list;
+pub mod output;
+mod package;
+mod string;
+
+use rachis_runtime::{Result, Value, glob};
+use rachis_vm::{Builtin, Interp};
+
+/// Each table of commands, and the namespace that it goes in.
+pub const TABLES: &[(&str, &[Builtin])] = &[
+    ("::", language::control::COMMANDS),
+    ("::", language::namespace::COMMANDS),
+    ("::", language::procedure::COMMANDS),
+    ("::", language::variable::COMMANDS),
+    ("::", list::COMMANDS),
+    ("::", output::COMMANDS),
+    ("::", package::COMMANDS),
+    ("::", string::COMMANDS),
+    ("::tcl::mathfunc", language::math::FUNCTIONS),
+];
+
+/// Gives the current realm every command, and the variables that Tcl starts with.
+pub fn install(interp: &mut Interp) -> Result<()> {
+    for (namespace, table) in TABLES {
+        interp.install(namespace, table)?;
+    }
+    language::variable::initialize(interp)?;
+    Ok(())
+}
+
+/// The version of Tcl whose behaviour is followed.
+pub const TCL_PATCH_LEVEL: &str = "8.6.13";
+pub const TCL_VERSION: &str = "8.6";
+
+/// Whether `name` matches the glob pattern, if a command was given one.
+fn matches_optional(pattern: Option<&Value>, name: &Value) -> bool {
+    pattern.is_none_or(|pattern| glob::matches(&pattern.text(), &name.text(), false))
+}

@@ -1,0 +1,136 @@
+//! Inline caches: what a call site's name meant last time.
+
+use super::{Command, Implementation};
+use crate::code::Code;
+use crate::{Interp, Namespace};
+use rachis_compiler::Resolved;
+use rachis_runtime::Value;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// Valid while the command epoch and the namespace's key are the same, and the command exists.
+/// So deleting one command, or making an unrelated one, leaves the other caches alone.
+#[derive(Default)]
+pub(crate) struct SiteCache {
+    epoch: Cell<u64>,
+    key: Cell<u64>,
+    pub command: RefCell<Option<Rc<Command>>>,
+    /// The first word that the command receives.
+    pub name: RefCell<Value>,
+}
+
+/// The cache of a site whose command is named at run time.
+pub(crate) type DynamicCache = SiteCache;
+
+impl SiteCache {
+    #[inline(always)]
+    pub fn is_current(&self, interp: &Interp, namespace: &Namespace) -> bool {
+        self.epoch.get() == interp.command_epoch && self.key.get() == namespace.key()
+    }
+
+    #[inline]
+    pub fn get(&self, interp: &Interp, namespace: &Namespace) -> Option<Rc<Command>> {
+        self.command
+            .borrow()
+            .clone()
+            .filter(|command| self.is_current(interp, namespace) && !command.is_deleted())
+    }
+
+    fn fill(&self, interp: &Interp, namespace: &Namespace, name: &Value, command: &Rc<Command>) {
+        if interp.stepping.is_empty() {
+            self.epoch.set(interp.command_epoch);
+            self.key.set(namespace.key());
+            self.command.replace(Some(command.clone()));
+            // A copy, since the original could have this very code cached on it.
+            self.name.replace(if name.is_counted() {
+                Value::from_text(&name.text())
+            } else {
+                name.clone()
+            });
+            // The proc's code may be out of date. Its next call will tell.
+            command.direct.take();
+        }
+    }
+}
+
+impl Interp {
+    /// Follows imports, as far as none is traced.
+    pub(super) fn look_through(&self, mut command: Rc<Command>) -> Rc<Command> {
+        while !command.watched.get()
+            && let Implementation::Import(target) = command.implementation()
+        {
+            command.bound.set(true);
+            command = target;
+        }
+        command
+    }
+
+    /// The command that an ensemble is sure to call for `subcommand`, and its name.
+    fn bind_subcommand(
+        &self,
+        command: &Command,
+        subcommand: &Value,
+    ) -> Option<(Rc<Command>, Value)> {
+        let Implementation::Ensemble(ensemble) = command.implementation() else { return None };
+        let (target, name) =
+            ensemble.fixed_target(self, subcommand).filter(|_| !command.watched.get())?;
+        command.bound.set(true);
+        Some((self.look_through(target), name))
+    }
+
+    /// What the compiler may assume of a command.
+    pub(crate) fn meaning(&self, command: Rc<Command>, subcommand: Option<&Value>) -> Resolved {
+        let command = self.look_through(command);
+        let inline = |command: &Command| command.builtin.get()?.inline;
+        let Implementation::Ensemble(ensemble) = &*command.implementation.borrow() else {
+            return inline(&command)
+                .filter(|_| subcommand.is_none())
+                .map_or(Resolved::Other, Resolved::Inline);
+        };
+        let Some(subcommand) = subcommand else { return Resolved::Ensemble };
+        match self.bind_subcommand(&command, subcommand).and_then(|(target, _)| inline(&target)) {
+            Some(builtin) => {
+                ensemble.note_inlined();
+                Resolved::Inline(builtin)
+            }
+            None => Resolved::Other,
+        }
+    }
+
+    /// The command of a constant site, and its first word. `None` if it needs the general path.
+    #[inline]
+    pub(crate) fn resolve_site(&self, code: &Code, index: usize) -> Option<(Rc<Command>, Value)> {
+        let (cache, namespace) = (&code.sites[index], self.current_namespace());
+        if let Some(command) = cache.get(self, namespace) {
+            return Some((command, cache.name.borrow().clone()));
+        }
+        let site = &code.unit.sites[index];
+        let command = self.look_through(self.find_command_from(namespace, &site.name)?);
+        let (command, name) = match &site.subcommand {
+            Some(subcommand) => {
+                self.bind_subcommand(&command, subcommand).filter(|_| self.stepping.is_empty())?
+            }
+            None => (command, site.name.clone()),
+        };
+        cache.fill(self, namespace, &name, &command);
+        Some((command, name))
+    }
+
+    /// The command that `name` means in `namespace`, remembered in `cache`.
+    #[inline]
+    pub(crate) fn resolve_named(
+        &self,
+        cache: &DynamicCache,
+        namespace: &Rc<Namespace>,
+        name: &Value,
+    ) -> Option<Rc<Command>> {
+        if *cache.name.borrow() == *name
+            && let Some(command) = cache.get(self, namespace)
+        {
+            return Some(command);
+        }
+        let command = self.look_through(self.find_command_from(namespace, name)?);
+        cache.fill(self, namespace, name, &command);
+        Some(command)
+    }
+}

@@ -1,0 +1,234 @@
+//! Procedures: the bodies of procs, lambdas and methods, and passing arguments to them.
+
+use super::Command;
+use crate::code::{Code, Purpose};
+use crate::frame::{FrameKind, Scope};
+use crate::variable::Slot;
+use crate::{Interp, Namespace, Step};
+use rachis_runtime::error::Usage;
+use rachis_runtime::{Error, Result, Value, error, name};
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+const MOST_PARAMETERS: usize = 4096;
+
+/// What the caller of a lambda or a method attaches to its frame.
+pub trait FrameContext: Any {
+    /// Where the body is, for an error's trace: `(PLACE line 3)`.
+    fn place(&self) -> Value;
+
+    /// Adds to the command's name the words that come before the arguments.
+    fn complete_words(&self, words: &mut Vec<Value>);
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub name: Value,
+    pub default: Option<Value>,
+}
+
+pub struct Procedure {
+    parameters: Vec<Parameter>,
+    /// Whether the last parameter is `args`.
+    variadic: bool,
+    /// The fewest arguments that it accepts.
+    required: usize,
+    body: Value,
+    instance_variables: Vec<Value>,
+    code: RefCell<Option<Rc<Code>>>,
+}
+
+/// All that the dispatch loop needs to call a proc.
+pub(crate) struct Direct {
+    pub code: Rc<Code>,
+    pub namespace: Rc<Namespace>,
+}
+
+impl Parameter {
+    fn parse(specifier: &Value) -> Result<Parameter> {
+        let fields = specifier.list()?;
+        let error = match &*fields {
+            [_, _, _, ..] => error!("too many fields in argument specifier \"{specifier}\""),
+            [name, ..] if name::split_element(&name.text()).is_some() => {
+                error!("formal parameter \"{name}\" is an array element")
+            }
+            [name, ..] if name::is_qualified(&name.text()) => {
+                error!("formal parameter \"{name}\" is not a simple name")
+            }
+            [name, ..] if !name.is_empty() => {
+                let default = fields.get(1).map(|default| Value::from_literal(&default.text()));
+                return Ok(Parameter { name: Value::from_text(&name.text()), default });
+            }
+            _ => Error::new("argument with no name"),
+        };
+        Err(error.with_code("TCL OPERATION PROC FORMALARGUMENTFORMAT"))
+    }
+}
+
+impl Procedure {
+    /// The body is compiled when it is first called.
+    pub fn new(parameters: &Value, body: Value) -> Result<Procedure> {
+        let parameters =
+            parameters.list()?.iter().map(Parameter::parse).collect::<Result<Vec<_>>>()?;
+        if parameters.len() > MOST_PARAMETERS {
+            return Err(error!("too many parameters: the limit is {MOST_PARAMETERS}")
+                .with_code("TCL LIMIT STACK"));
+        }
+        let variadic = parameters.last().is_some_and(|last| last.name == "args");
+        let fixed = &parameters[..parameters.len() - usize::from(variadic)];
+        let required = fixed.iter().rposition(|it| it.default.is_none()).map_or(0, |last| last + 1);
+        Ok(Procedure {
+            parameters,
+            variadic,
+            required,
+            body,
+            instance_variables: Vec::new(),
+            code: RefCell::default(),
+        })
+    }
+
+    /// The same procedure, in which `names` are variables of the namespace that it runs in.
+    pub fn with_instance_variables(&self, names: Vec<Value>) -> Procedure {
+        let (parameters, body) = (self.parameters.clone(), self.body.clone());
+        Procedure { parameters, body, instance_variables: names, code: RefCell::default(), ..*self }
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub fn body(&self) -> &Value {
+        &self.body
+    }
+
+    fn fixed(&self) -> usize {
+        self.parameters.len() - usize::from(self.variadic)
+    }
+
+    #[inline]
+    fn code(&self, interp: &Interp, namespace: &Rc<Namespace>) -> Rc<Code> {
+        let known = self.code.borrow().clone().filter(|code| interp.is_current(code, namespace));
+        known.unwrap_or_else(|| self.compile(interp, namespace))
+    }
+
+    fn compile(&self, interp: &Interp, namespace: &Rc<Namespace>) -> Rc<Code> {
+        let names: Vec<Value> = self.parameters.iter().map(|it| it.name.clone()).collect();
+        let mut code = interp.compile(namespace, Purpose::Script, |compiler| {
+            compiler.procedure(&names, &self.instance_variables, &self.body.text())
+        });
+        (code.parameters, code.variadic) = (names.len(), self.variadic);
+        let code = Rc::new(code);
+        // Under a step trace nothing is inlined, which is not worth keeping.
+        if interp.stepping.is_empty() {
+            self.code.replace(Some(code.clone()));
+        }
+        code
+    }
+
+    /// The bytecode, as text.
+    pub fn disassemble(&self, interp: &Interp, namespace: &Rc<Namespace>) -> String {
+        self.code(interp, namespace).unit.to_string()
+    }
+
+    #[cold]
+    fn usage(&self, name: Value, context: Option<&Rc<dyn FrameContext>>) -> Error {
+        let mut words = vec![name];
+        if let Some(context) = context {
+            context.complete_words(&mut words);
+        }
+        words.extend(self.parameters[..self.fixed()].iter().map(|it| match it.default {
+            Some(_) => format!("?{}?", it.name).into(),
+            None => it.name.clone(),
+        }));
+        let rest = match self.parameters.last().filter(|_| self.variadic) {
+            Some(Parameter { default: Some(_), .. }) => "?args?",
+            Some(_) => "?arg ...?",
+            None => "",
+        };
+        Error::from_usage(Usage { words, forms: vec![rest.into()], named: true })
+    }
+}
+
+impl Interp {
+    /// Runs a procedure in `namespace`. `words` are its name and its arguments, and are taken.
+    pub fn push_procedure(
+        &mut self,
+        procedure: &Procedure,
+        namespace: Rc<Namespace>,
+        words: &mut [Value],
+        context: Option<Rc<dyn FrameContext>>,
+    ) -> Result<Step> {
+        let base = self.fiber.free_base();
+        self.fiber.reach(base + words.len());
+        for (slot, word) in self.fiber.stack[base..].iter_mut().zip(&mut *words) {
+            *slot = word.take().into();
+        }
+        self.enter_procedure(procedure, namespace, base, words.len() - 1, context)
+    }
+
+    /// Calls a proc whose name and `count` arguments are on the stack from `base`.
+    pub(crate) fn enter_proc(
+        &mut self,
+        command: &Command,
+        procedure: &Procedure,
+        base: usize,
+        count: usize,
+    ) -> Result<Step> {
+        let step = self.enter_procedure(procedure, command.namespace(), base, count, None)?;
+        if !procedure.variadic && count == procedure.fixed() {
+            let frame = self.fiber.top();
+            command.direct.replace(Some(Direct {
+                code: frame.code.clone(),
+                namespace: frame.namespace.clone(),
+            }));
+        }
+        Ok(step)
+    }
+
+    fn enter_procedure(
+        &mut self,
+        procedure: &Procedure,
+        namespace: Rc<Namespace>,
+        base: usize,
+        count: usize,
+        context: Option<Rc<dyn FrameContext>>,
+    ) -> Result<Step> {
+        let fixed = procedure.fixed();
+        let fits = count >= procedure.required && (count <= fixed || procedure.variadic);
+        if !fits || self.fiber.frames.len() >= self.frame_limit {
+            let name = self.fiber.stack[base].take().into_value().unwrap_or_default();
+            self.fiber.stack[base..=base + count].iter_mut().for_each(Slot::release);
+            return Err(if fits {
+                crate::limits::too_deep()
+            } else {
+                procedure.usage(name, context.as_ref())
+            });
+        }
+        let code = procedure.code(self, &namespace);
+        let (variables, scope) = (code.unit.variables.len(), Scope(self.fiber.frames.len() as u32));
+        self.fiber.reach(base + procedure.parameters.len() + 1);
+        self.fiber.push(code, namespace, scope, FrameKind::Proc, base);
+        let (registers, given) = (&mut self.fiber.stack[base..], count.min(fixed));
+        for (slot, parameter) in
+            registers[given + 1..=fixed].iter_mut().zip(&procedure.parameters[given..])
+        {
+            *slot = parameter.default.clone().unwrap_or_default().into();
+        }
+        if procedure.variadic {
+            let rest = registers[given + 1..=count]
+                .iter_mut()
+                .map(|slot| slot.take().into_value().unwrap_or_default());
+            registers[fixed + 1] = Value::from(rest.collect::<Vec<_>>()).into();
+        }
+        for slot in registers.iter_mut().take(variables).skip(procedure.parameters.len() + 1) {
+            *slot = Slot::EMPTY;
+        }
+        let frame = self.fiber.top_mut();
+        frame.given = given as u16;
+        if context.is_some() {
+            frame.extra().context = context;
+        }
+        Ok(Step::Pending)
+    }
+}

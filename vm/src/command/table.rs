@@ -1,0 +1,256 @@
+//! Finding, creating, renaming, hiding and deleting commands.
+
+use super::{Command, CommandEvents, Handler, Implementation};
+use crate::{Interp, Namespace};
+use rachis_runtime::{Error, Result, Value, error, name};
+use std::rc::{Rc, Weak};
+
+impl Interp {
+    /// The command that `name` means in the current namespace.
+    #[inline]
+    pub fn find_command(&self, name: &Value) -> Option<Rc<Command>> {
+        self.find_command_from(self.current_namespace(), name)
+    }
+
+    /// The command that `name` means in `context`: there, on its path, or in the global namespace.
+    pub fn find_command_from(&self, context: &Rc<Namespace>, name: &Value) -> Option<Rc<Command>> {
+        let text = name.text();
+        let tail = name::tail(&text);
+        let (path, qualified) = (&text[..text.len() - tail.len()], Value::from_text(tail));
+        let look = |start: &Rc<Namespace>| match path {
+            [] => start.command(name),
+            _ => start.descend(path)?.command(&qualified),
+        };
+        if name::is_absolute(path) {
+            return look(context.root());
+        }
+        look(context)
+            .or_else(|| context.path().find_map(|entry| look(&entry)))
+            .or_else(|| look(context.root()))
+    }
+
+    /// The namespace in which a command called `name` would be made, if it exists, and the rest
+    /// of the name.
+    pub fn command_home(&self, name: &Value) -> Option<(Rc<Namespace>, Value)> {
+        let (current, text) = (self.current_namespace(), name.text());
+        let tail = name::tail(&text);
+        let start = if name::is_absolute(&text) { current.root() } else { current };
+        Some((start.descend(&text[..text.len() - tail.len()])?, Value::from_text(tail)))
+    }
+
+    /// The same, making the namespace if need be.
+    pub fn ensure_command_home(&mut self, name: &Value) -> Result<(Rc<Namespace>, Value)> {
+        if let Some(home) = self.command_home(name) {
+            return Ok(home);
+        }
+        let text = name.text();
+        let tail = name::tail(&text);
+        Ok((self.ensure_namespace(&text[..text.len() - tail.len()])?, Value::from_text(tail)))
+    }
+
+    /// Makes a command from a handler. A simple name is global.
+    pub fn define_handler(
+        &mut self,
+        name: &Value,
+        handler: Rc<dyn Handler>,
+    ) -> Result<Rc<Command>> {
+        let (namespace, tail) = match name::is_qualified(&name.text()) {
+            true => self.ensure_command_home(name)?,
+            false => (self.global_namespace(), name.clone()),
+        };
+        Ok(self.define_command(&namespace, &tail, Implementation::Handler(handler)))
+    }
+
+    /// Makes a command, in place of any other of that simple name. Imports of the old one stay.
+    pub fn define_command(
+        &mut self,
+        namespace: &Rc<Namespace>,
+        name: &Value,
+        implementation: Implementation,
+    ) -> Rc<Command> {
+        let command = Command::new(name.clone(), namespace, implementation);
+        if let Implementation::Import(target) = command.implementation() {
+            target.importers.borrow_mut().push(Rc::downgrade(&command));
+        }
+        if let Some(old) = namespace.command(name) {
+            let importers = old.importers.take();
+            for importer in importers.iter().filter_map(Weak::upgrade) {
+                importer.implementation.replace(Implementation::Import(command.clone()));
+            }
+            command.importers.replace(importers);
+            self.delete_command(&old);
+        }
+        // A trace may have made another in the meantime. It gets no second chance.
+        if let Some(revived) = namespace.command(name) {
+            revived.traces.take();
+            self.delete_command(&revived);
+        }
+        if namespace.is_dead() {
+            self.delete_command(&command);
+        } else {
+            self.enter_command(namespace, name, &command);
+        }
+        command
+    }
+
+    /// Puts a command in a namespace's table, and empties the caches that it could make wrong.
+    fn enter_command(&mut self, namespace: &Rc<Namespace>, name: &Value, command: &Rc<Command>) {
+        let was_shared = namespace.diverge();
+        namespace.commands_mut().insert(name, command.clone());
+        // A name such as `a::b`, or `b`, could have meant another command from each ancestor.
+        let (mut context, mut relative) = (namespace, Vec::new());
+        let (mut shadows, mut inlined) = (false, false);
+        loop {
+            let inside = |start: &Rc<Namespace>| {
+                relative
+                    .iter()
+                    .rev()
+                    .try_fold(start.clone(), |outer, &segment| outer.child(segment))?
+                    .command(name)
+            };
+            let others =
+                context.path().filter_map(|entry| inside(&entry)).chain(inside(context.root()));
+            for other in others.filter(|other| !Rc::ptr_eq(other, command)) {
+                (shadows, inlined) = (true, inlined || other.affects_inlining());
+            }
+            shadows |= context.on_a_path.get() && relative.is_empty();
+            let Some(parent) = context.parent() else { break };
+            relative.push(context.name());
+            context = parent;
+        }
+        if inlined {
+            self.invalidate_inlining();
+        } else if shadows && !was_shared {
+            self.invalidate_commands();
+        }
+    }
+
+    /// Takes a command out of the table that holds it.
+    fn remove_command(&mut self, command: &Rc<Command>, namespace: &Rc<Namespace>, name: &Value) {
+        let is_it =
+            |other: Option<Rc<Command>>| other.is_some_and(|other| Rc::ptr_eq(&other, command));
+        if command.is_hidden() && is_it(self.realm.hidden_command(name)) {
+            self.realm.hidden.borrow_mut().remove(name);
+        } else if is_it(namespace.command(name)) {
+            namespace.diverge();
+            namespace.commands_mut().remove(name);
+        }
+    }
+
+    pub(crate) fn invalidate_for(&mut self, command: &Rc<Command>) {
+        if command.affects_inlining() {
+            self.invalidate_inlining()
+        } else {
+            self.invalidate_commands()
+        }
+    }
+
+    pub fn delete_command(&mut self, command: &Rc<Command>) {
+        if command.dying.replace(true) {
+            return self.remove_command(command, &command.namespace(), &command.name());
+        }
+        if !command.traces.borrow().is_empty() {
+            self.fire_command_traces(
+                command,
+                CommandEvents::DELETE,
+                command.full_name(),
+                Value::EMPTY,
+            );
+            command.traces.take();
+        }
+        let inlined = command.affects_inlining() && !self.realm.is_deleted();
+        match command.implementation() {
+            Implementation::Handler(handler) => handler.deleted(self),
+            Implementation::Import(target) => {
+                target
+                    .importers
+                    .borrow_mut()
+                    .retain(|other| !std::ptr::eq(other.as_ptr(), &**command));
+            }
+            _ => {}
+        }
+        for importer in command.importers.take().iter().filter_map(Weak::upgrade) {
+            self.native_depth += 1;
+            rachis_runtime::stack::guarded(self.native_depth, || self.delete_command(&importer));
+            self.native_depth -= 1;
+        }
+        self.remove_command(command, &command.namespace(), &command.name());
+        command.deleted.set(true);
+        command.builtin.set(None);
+        command.direct.take();
+        command.implementation.replace(Implementation::Deleted);
+        if inlined {
+            self.invalidate_inlining();
+        } else if command.is_bound() {
+            self.invalidate_commands();
+        }
+    }
+
+    /// `rename`, to a name that is not empty.
+    pub fn rename_command(&mut self, command: &Rc<Command>, new_name: &Value) -> Result<()> {
+        let (namespace, tail) = self.ensure_command_home(new_name)?;
+        if namespace.is_dead() {
+            return Err(error!("can't rename to \"{new_name}\": bad command name")
+                .with_code("TCL VALUE COMMAND"));
+        }
+        if namespace.command(&tail).is_some() {
+            let error = error!("can't rename to \"{new_name}\": command already exists");
+            return Err(error.with_code("TCL OPERATION RENAME TARGET_EXISTS"));
+        }
+        let old_full_name = command.full_name();
+        let (old_namespace, old_name) =
+            (command.namespace.replace(namespace.clone()), command.name.replace(tail.clone()));
+        self.enter_command(&namespace, &tail, command);
+        if let Implementation::Handler(handler) = command.implementation()
+            && let Err(error) = handler.renamed(self, command)
+        {
+            self.remove_command(command, &namespace, &tail);
+            command.namespace.replace(old_namespace);
+            command.name.replace(old_name);
+            return Err(error);
+        }
+        command.direct.take();
+        // Both names work while the traces run.
+        self.fire_command_traces(
+            command,
+            CommandEvents::RENAME,
+            old_full_name,
+            command.full_name(),
+        );
+        self.remove_command(command, &old_namespace, &old_name);
+        self.invalidate_for(command);
+        Ok(())
+    }
+
+    /// Moves a global command of the current realm to its hidden commands.
+    pub fn hide_command(&mut self, command: &Rc<Command>, hidden_name: &Value) -> Result<()> {
+        if !command.namespace().is_global() {
+            let message = "can only hide global namespace commands (use rename then hide)";
+            return Err(Error::new(message).with_code("TCL HIDE NON_GLOBAL"));
+        }
+        if self.realm.hidden_command(hidden_name).is_some() {
+            return Err(error!("hidden command named \"{hidden_name}\" already exists")
+                .with_code("TCL HIDE ALREADY_HIDDEN"));
+        }
+        self.remove_command(command, &command.namespace(), &command.name());
+        command.hidden.set(true);
+        command.name.replace(hidden_name.clone());
+        self.realm.hidden.borrow_mut().insert(hidden_name, command.clone());
+        self.invalidate_for(command);
+        Ok(())
+    }
+
+    /// Makes a hidden command of the current realm global.
+    pub fn expose_command(&mut self, command: &Rc<Command>, name: &Value) -> Result<()> {
+        let global = self.global_namespace();
+        if global.command(name).is_some() {
+            return Err(error!("exposed command \"{name}\" already exists")
+                .with_code("TCL EXPOSE COMMAND_EXISTS"));
+        }
+        self.remove_command(command, &global, &command.name());
+        command.hidden.set(false);
+        command.name.replace(name.clone());
+        self.enter_command(&global, name, command);
+        Ok(())
+    }
+}

@@ -1,0 +1,171 @@
+//! Coroutines. Each has a fiber of its own, and switching swaps it with the machine's.
+
+use crate::frame::{Fiber, Scope};
+use crate::{Command, Handler, Implementation, Interp, Step};
+use rachis_runtime::{Error, Result, Value, error};
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Running,
+    /// Waiting in `yield`, for at most one value.
+    Yielded,
+    /// Waiting in `yieldto`, for any number.
+    YieldedTo,
+    Finished,
+}
+
+pub(crate) struct Coroutine {
+    /// Its own fiber while it waits, and its resumer's while it runs.
+    parked: RefCell<Fiber>,
+    state: Cell<State>,
+    resumer: Cell<Option<Rc<Coroutine>>>,
+    /// The number of dispatch loops when it was resumed. It cannot yield from a deeper one.
+    runs: Cell<usize>,
+    command: RefCell<Weak<Command>>,
+    deleted: Cell<bool>,
+}
+
+impl Handler for Coroutine {
+    fn call(self: Rc<Self>, interp: &mut Interp, words: &mut [Value]) -> Result<Step> {
+        let value = match (self.state.get(), &mut *words) {
+            (State::Yielded, [_]) => Value::EMPTY,
+            (State::Yielded, [_, value]) => value.take(),
+            (State::Yielded, _) => return Err(Error::usage("?arg?")),
+            (State::YieldedTo, _) => words[1..].into(),
+            (State::Running | State::Finished, _) => {
+                let error = error!("coroutine \"{}\" is already running", words[0]);
+                return Err(error.with_code("TCL COROUTINE BUSY"));
+            }
+        };
+        interp.check_depth()?;
+        interp.switch_to(self);
+        Ok(Step::Done(value))
+    }
+
+    fn deleted(self: Rc<Self>, interp: &mut Interp) {
+        self.deleted.set(true);
+        if matches!(self.state.get(), State::Yielded | State::YieldedTo) {
+            interp.switch_to(self);
+            interp.abandon();
+        }
+    }
+}
+
+impl Interp {
+    #[inline]
+    fn swap_fiber(&mut self, coroutine: &Coroutine) {
+        std::mem::swap(&mut self.fiber, &mut coroutine.parked.borrow_mut());
+        self.refresh_frames();
+    }
+
+    #[inline]
+    fn switch_to(&mut self, coroutine: Rc<Coroutine>) {
+        let depth =
+            self.fiber.depth_below + self.fiber.frames.len() - self.fiber.continuations.len();
+        self.swap_fiber(&coroutine);
+        self.fiber.depth_below = depth;
+        self.update_frame_limit();
+        coroutine.state.set(State::Running);
+        coroutine.runs.set(self.nested_runs);
+        coroutine.resumer.set(self.coroutine.take());
+        self.coroutine = Some(coroutine);
+    }
+
+    /// Returns to the resumer of the running coroutine.
+    #[inline]
+    fn switch_back(&mut self, state: State) -> Option<Rc<Coroutine>> {
+        let coroutine = self.coroutine.take()?;
+        self.swap_fiber(&coroutine);
+        self.update_frame_limit();
+        coroutine.state.set(state);
+        self.coroutine = coroutine.resumer.take();
+        Some(coroutine)
+    }
+
+    /// Ends the running coroutine without running any more of it.
+    fn abandon(&mut self) {
+        while self.fiber.frames.len() > 1 {
+            self.pop_frame();
+        }
+        if let Some(coroutine) = self.switch_back(State::Finished) {
+            coroutine.parked.take();
+        }
+    }
+
+    /// `coroutine`: makes the command `name`, and starts `words` in it.
+    pub fn push_coroutine(&mut self, name: &Value, words: &[Value]) -> Result<Step> {
+        let (home, tail) = self.command_home(name).ok_or_else(|| {
+            error!("can't create procedure \"{name}\": unknown namespace")
+                .with_code("TCL LOOKUP NAMESPACE")
+        })?;
+        self.check_depth()?;
+        let namespace = self.current_namespace().clone();
+        let coroutine = Rc::new(Coroutine {
+            parked: RefCell::new(Fiber { frames: Vec::with_capacity(3), ..Fiber::default() }),
+            state: Cell::new(State::Running),
+            resumer: Cell::new(None),
+            runs: Cell::new(0),
+            command: RefCell::default(),
+            deleted: Cell::new(false),
+        });
+        let command = self.define_command(&home, &tail, Implementation::Handler(coroutine.clone()));
+        coroutine.command.replace(Rc::downgrade(&command));
+        self.switch_to(coroutine);
+        let finish = |interp: &mut Interp, outcome: Result<Value>| {
+            if let Some(coroutine) = interp.switch_back(State::Finished) {
+                coroutine.parked.take();
+                if let Some(command) = coroutine.command.take().upgrade() {
+                    interp.delete_command(&command);
+                }
+            }
+            outcome.map(Step::Done)
+        };
+        self.then_in(Scope::GLOBAL, self.global_namespace(), Box::new(finish));
+        self.push_call_from(&namespace, &mut words.to_vec()).map_err(Error::seal_usage)
+    }
+
+    /// `info coroutine`.
+    pub fn current_coroutine(&self) -> Option<Rc<Command>> {
+        let coroutine = self.coroutine.as_ref().filter(|coroutine| !coroutine.deleted.get())?;
+        coroutine.command.borrow().upgrade()
+    }
+
+    #[inline]
+    fn suspend(&mut self, command: &str, state: State) -> Result<()> {
+        match &self.coroutine {
+            None => Err(error!("{command} can only be called in a coroutine")
+                .with_code("TCL COROUTINE ILLEGAL_YIELD")),
+            Some(coroutine) if coroutine.runs.get() != self.nested_runs => {
+                Err(Error::new("cannot yield: C stack busy").with_code("TCL COROUTINE CANT_YIELD"))
+            }
+            Some(coroutine) if coroutine.deleted.get() => {
+                self.abandon();
+                Ok(())
+            }
+            Some(_) => {
+                self.switch_back(state);
+                Ok(())
+            }
+        }
+    }
+
+    /// `yield`.
+    #[inline]
+    pub fn yield_value(&mut self, value: Value) -> Result<Step> {
+        self.suspend("yield", State::Yielded)?;
+        Ok(Step::Done(value))
+    }
+
+    /// `yieldto`.
+    pub fn yield_to(&mut self, words: &[Value]) -> Result<Step> {
+        let namespace = self.current_namespace().clone();
+        if namespace.is_deleted() && self.coroutine.is_some() {
+            let error = Error::new("yieldto called in deleted namespace");
+            return Err(error.with_code("TCL COROUTINE YIELDTO_IN_DELETED"));
+        }
+        self.suspend("yieldto", State::YieldedTo)?;
+        self.push_call_from(&namespace, &mut words.to_vec()).map_err(Error::seal_usage)
+    }
+}

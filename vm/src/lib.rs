@@ -1,0 +1,32 @@
+//! The machine that runs bytecode, and what scripts name: commands, variables and namespaces.
+//! It knows nothing of files, or of particular library commands.
+//!
+//! This crate is an inner part of `rachis`, and its API may change in any release.
+#![doc(hidden)]
+
+mod code;
+mod command;
+mod coroutine;
+mod frame;
+mod interp;
+mod limits;
+mod namespace;
+pub mod options;
+mod realm;
+mod run;
+mod script;
+mod variable;
+
+pub use command::{
+    ANY, Builtin, Command, CommandEvents, CommandTrace, Ensemble, EnsembleConfig, FrameContext,
+    Handler, Implementation, Parameter, Procedure, Run,
+};
+pub use frame::Scope;
+pub use interp::{Interp, Step};
+pub use namespace::Namespace;
+pub use rachis_compiler::Inline;
+pub use rachis_compiler::bytecode::Edit;
+pub use rachis_compiler::syntax::{Substitutions, is_complete};
+pub use realm::Realm;
+pub use script::Role;
+pub use variable::{Array, Missing, TraceAction, Var, VarEvents, VarTrace};

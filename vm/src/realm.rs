@@ -1,0 +1,209 @@
+//! [`Realm`]: one Tcl interpreter's names and state. A machine switches between realms, so a call
+//! from a child interpreter to its parent is an ordinary call.
+
+use crate::frame::Scope;
+use crate::{Command, Interp, Namespace, Step};
+use rachis_runtime::{Error, OrderedMap, Result, Value, list_of};
+use std::any::{Any, TypeId};
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+const DEFAULT_RECURSION_LIMIT: usize = 1000;
+
+/// One value of each type that asks for a place.
+#[derive(Default)]
+pub(crate) struct States(RefCell<Vec<(TypeId, Rc<dyn Any>)>>);
+
+impl States {
+    #[inline]
+    pub fn get<T: Any + Default>(&self) -> Rc<T> {
+        let found = self
+            .0
+            .borrow()
+            .iter()
+            .find(|entry| entry.0 == TypeId::of::<T>())
+            .map(|entry| entry.1.clone());
+        found.and_then(|state| state.downcast().ok()).unwrap_or_else(|| {
+            let state = Rc::new(T::default());
+            self.0.borrow_mut().push((TypeId::of::<T>(), state.clone()));
+            state
+        })
+    }
+}
+
+type Finalizer = Box<dyn FnOnce(&mut Interp)>;
+
+pub struct Realm {
+    id: u64,
+    global: Rc<Namespace>,
+    parent: Option<Rc<Realm>>,
+    children: RefCell<Vec<Weak<Realm>>>,
+    /// Commands that scripts in this realm cannot name.
+    pub(crate) hidden: RefCell<OrderedMap<Rc<Command>>>,
+    pub(crate) recursion_limit: Cell<usize>,
+    /// `info errorstack`.
+    pub(crate) error_stack: RefCell<Value>,
+    safe: Cell<bool>,
+    deleted: Cell<bool>,
+    finalizers: RefCell<Vec<Finalizer>>,
+    states: States,
+}
+
+impl Realm {
+    pub(crate) fn new(id: u64, parent: Option<Rc<Realm>>) -> Rc<Realm> {
+        let limit = parent.as_ref().map_or(DEFAULT_RECURSION_LIMIT, |it| it.recursion_limit());
+        Rc::new(Realm {
+            id,
+            global: Namespace::global(id),
+            parent,
+            children: RefCell::default(),
+            hidden: RefCell::default(),
+            recursion_limit: Cell::new(limit),
+            error_stack: RefCell::default(),
+            safe: Cell::new(false),
+            deleted: Cell::new(false),
+            finalizers: RefCell::default(),
+            states: States::default(),
+        })
+    }
+
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    #[inline]
+    pub fn global(&self) -> &Rc<Namespace> {
+        &self.global
+    }
+
+    pub fn parent(&self) -> Option<&Rc<Realm>> {
+        self.parent.as_ref()
+    }
+
+    pub fn is_deleted(&self) -> bool {
+        self.deleted.get()
+    }
+
+    /// Whether scripts here must have no access to files, processes, the network or the
+    /// environment. It is set before the commands are installed.
+    pub fn is_safe(&self) -> bool {
+        self.safe.get()
+    }
+
+    pub fn set_safe(&self, safe: bool) {
+        self.safe.set(safe);
+    }
+
+    pub fn recursion_limit(&self) -> usize {
+        self.recursion_limit.get()
+    }
+
+    pub fn error_stack(&self) -> Value {
+        self.error_stack.borrow().clone()
+    }
+
+    /// This realm's `T`, made on first use.
+    #[inline]
+    pub fn state<T: Any + Default>(&self) -> Rc<T> {
+        self.states.get()
+    }
+
+    /// Runs `finalizer` in this realm when it is deleted, before its commands and variables go.
+    pub fn on_delete(&self, finalizer: impl FnOnce(&mut Interp) + 'static) {
+        self.finalizers.borrow_mut().push(Box::new(finalizer));
+    }
+
+    pub fn hidden_command(&self, name: &Value) -> Option<Rc<Command>> {
+        self.hidden.borrow().get(name).cloned()
+    }
+
+    pub fn hidden_names(&self) -> Vec<Value> {
+        self.hidden.borrow().keys().cloned().collect()
+    }
+
+    /// Fails if the realm has been deleted.
+    pub fn check_alive(&self) -> Result<()> {
+        if !self.is_deleted() {
+            return Ok(());
+        }
+        let message = "attempt to call eval in deleted interpreter";
+        Err(Error::new(message).with_code(list_of!["TCL", "IDELETE", message]))
+    }
+}
+
+impl Interp {
+    /// The realm in which code is now running.
+    #[inline]
+    pub fn realm(&self) -> &Rc<Realm> {
+        &self.realm
+    }
+
+    /// A new, empty child of `parent`. It is deleted with its parent, if not before.
+    pub fn create_realm(&mut self, parent: &Rc<Realm>) -> Rc<Realm> {
+        let realm = Realm::new(self.next_id(), Some(parent.clone()));
+        parent.children.borrow_mut().push(Rc::downgrade(&realm));
+        realm
+    }
+
+    /// The scope in which `realm` was last running on this fiber, and its namespace.
+    fn scope_in(&self, realm: &Realm) -> (Scope, Rc<Namespace>) {
+        match self.fiber.frames.iter().rfind(|frame| frame.namespace.realm_id() == realm.id) {
+            Some(frame) => (frame.scope, frame.namespace.clone()),
+            None => (Scope::GLOBAL, realm.global.clone()),
+        }
+    }
+
+    fn switch_realm(&mut self, realm: Rc<Realm>) -> Rc<Realm> {
+        let previous = std::mem::replace(&mut self.realm, realm);
+        self.update_frame_limit();
+        previous
+    }
+
+    /// Runs Rust code in another realm.
+    pub fn in_realm<T>(&mut self, realm: &Rc<Realm>, work: impl FnOnce(&mut Interp) -> T) -> T {
+        let (scope, namespace) = self.scope_in(realm);
+        self.push_exit(scope, namespace);
+        let previous = self.switch_realm(realm.clone());
+        let result = work(self);
+        self.switch_realm(previous);
+        self.fiber.frames.pop();
+        result
+    }
+
+    /// Switches to `realm` for whatever the calling builtin does from here on, and back afterwards.
+    /// Nothing can yield across the switch.
+    pub fn enter_realm(&mut self, realm: &Rc<Realm>) {
+        let (scope, namespace) = self.scope_in(realm);
+        let (previous, coroutine) = (self.switch_realm(realm.clone()), self.coroutine.take());
+        let leave = move |interp: &mut Interp, outcome: Result<Value>| {
+            interp.switch_realm(previous);
+            interp.coroutine = coroutine;
+            outcome.map(Step::Done)
+        };
+        self.then_in(scope, namespace, Box::new(leave));
+    }
+
+    /// Deletes a realm, its children, and all that they hold.
+    pub fn delete_realm(&mut self, realm: &Rc<Realm>) {
+        if realm.deleted.replace(true) {
+            return;
+        }
+        for child in realm.children.take().iter().filter_map(Weak::upgrade) {
+            self.native_depth += 1;
+            rachis_runtime::stack::guarded(self.native_depth, || self.delete_realm(&child));
+            self.native_depth -= 1;
+        }
+        self.in_realm(realm, |interp| {
+            for finalizer in realm.finalizers.take() {
+                finalizer(interp);
+            }
+            interp.tear_down(&realm.global);
+            let hidden: Vec<_> = realm.hidden.borrow().values().cloned().collect();
+            hidden.iter().for_each(|command| interp.delete_command(command));
+        });
+        drop(realm.states.0.take());
+        if let Some(parent) = &realm.parent {
+            parent.children.borrow_mut().retain(|child| !std::ptr::eq(child.as_ptr(), &**realm));
+        }
+    }
+}

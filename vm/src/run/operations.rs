@@ -1,0 +1,212 @@
+//! What instructions compute from values, shared by the dispatch loop and the general path.
+
+use crate::variable::Slot;
+use rachis_compiler::bytecode::{Binary, Edit, Unary};
+use rachis_runtime::number::arith::{self, Arith};
+use rachis_runtime::number::math::Function;
+use rachis_runtime::value::{Custom, INLINE_BYTES};
+use rachis_runtime::{
+    Error, Index, Result, Value, View, budget, dict, glob, list, list_of, regex, text,
+};
+use std::mem::ManuallyDrop;
+
+/// An exception that has been caught, kept in a register.
+pub(super) struct Caught(pub Error);
+
+impl Custom for Caught {
+    fn write_text(&self, out: &mut Vec<u8>) -> Result<()> {
+        out.extend_from_slice(&self.0.value.text());
+        Ok(())
+    }
+}
+
+/// An instruction's own integer, as an operand.
+#[inline(always)]
+pub(super) fn small(int: i16) -> ManuallyDrop<Slot> {
+    ManuallyDrop::new(Value::int(int.into()).into())
+}
+
+#[inline(always)]
+pub(super) fn push(list: &mut Value, item: Value) -> Result<()> {
+    list.list_mut()?.push(item)
+}
+
+#[inline(always)]
+pub(super) fn set_element(list: &mut Value, index: Value, new: Value) -> Result<()> {
+    match index.as_int().and_then(|at| list.as_list_mut()?.at_mut(at)) {
+        Some(old) => *old = new,
+        None => return set_element_slowly(list, index, new),
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn set_element_slowly(list: &mut Value, index: Value, new: Value) -> Result<()> {
+    list::set(list, &[index], new)
+}
+
+#[inline(never)]
+pub(super) fn edit(edit: Edit, value: &mut Value, args: &[Value]) -> Result<()> {
+    crate::variable::edit::apply(edit, value, args)
+}
+
+#[inline(never)]
+pub(super) fn math1(function: Function, value: &Value) -> Result<Value> {
+    function.apply_to_one(value)
+}
+
+#[inline(never)]
+pub(super) fn math2(function: Function, lhs: &Value, rhs: &Value) -> Result<Value> {
+    function.apply_to_two(lhs, rhs)
+}
+
+#[inline(never)]
+pub(super) fn unary(op: Unary, value: &Value) -> Result<Value> {
+    match op {
+        Unary::Prefix(prefix) => prefix.apply(value),
+        Unary::Normalize => arith::normalize(value),
+        Unary::ToList if value.as_sequence().is_some() => Ok(value.clone()),
+        Unary::ToList => value.to_pure_list(),
+        Unary::ToDict if value.is_counted() => value.dict().map(|_| value.clone()),
+        Unary::ToDict => Ok(value.dict()?.into_owned().into()),
+    }
+}
+
+#[inline(never)]
+pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
+    Ok(match op {
+        Binary::Power => Arith::Pow.apply(lhs, rhs)?,
+        Binary::Concat => join([lhs, rhs].into_iter())?,
+        Binary::Same => (lhs == rhs).into(),
+        Binary::Different => (lhs != rhs).into(),
+        Binary::Order => (text::compare(lhs, rhs) as i64).into(),
+        Binary::SameIgnoringCase => (text::to_lower(lhs) == text::to_lower(rhs)).into(),
+        Binary::In => arith::is_member(lhs, rhs)?.into(),
+        Binary::NotIn => (!arith::is_member(lhs, rhs)?).into(),
+        Binary::Glob | Binary::GlobIgnoringCase => {
+            glob::matches(&rhs.text(), &lhs.text(), op == Binary::GlobIgnoringCase).into()
+        }
+        Binary::Regexp | Binary::RegexpIgnoringCase => {
+            captures(lhs, rhs, op == Binary::RegexpIgnoringCase)?
+        }
+        Binary::DictExists => lhs.dict().is_ok_and(|dict| dict.contains(rhs)).into(),
+        Binary::DictGetOrEmpty => {
+            lhs.dict().ok().and_then(|dict| dict.get(rhs).cloned()).unwrap_or_default()
+        }
+        Binary::ListTail => {
+            let mut rest = lhs.clone();
+            list::range(&mut rest, rhs, &"end".into())?;
+            rest
+        }
+        Binary::Traps => {
+            let code =
+                lhs.as_custom::<Caught>().map(|caught| caught.0.error_code()).unwrap_or_default();
+            code.list().unwrap_or_default().starts_with(&rhs.list()?).into()
+        }
+    })
+}
+
+/// For `switch -regexp`: nothing, or a list of the matches and a list of their indices.
+fn captures(subject: &Value, pattern: &Value, nocase: bool) -> Result<Value> {
+    let regex = regex::compile(pattern, regex::Flags { nocase, ..Default::default() })?;
+    let Some(groups) = regex.captures(subject)? else { return Ok(Value::EMPTY) };
+    let chars = subject.chars();
+    let matches = groups
+        .iter()
+        .map(|group| Value::from_text(&chars.text()[group.clone().unwrap_or_default()]));
+    let indices = groups.iter().map(|group| match group {
+        Some(range) if range.end > 0 => {
+            list_of![chars.position(range.start), chars.position(range.end) - 1]
+        }
+        _ => list_of![-1, -1],
+    });
+    Ok(list_of![matches.collect::<Value>(), indices.collect::<Value>()])
+}
+
+/// The text of some values, joined. If only one is not empty, the result is that very value.
+#[inline]
+fn join<'a>(parts: impl Iterator<Item = &'a Value> + Clone) -> Result<Value> {
+    let mut filled = parts.clone().filter(|part| !part.is_empty());
+    let (Some(first), Some(_)) = (filled.next(), filled.next()) else {
+        return Ok(parts.clone().find(|part| !part.is_empty()).cloned().unwrap_or_default());
+    };
+    if parts.clone().any(|part| matches!(part.view(), View::Bytes(_))) {
+        let mut joined = first.clone();
+        parts.filter(|part| !part.is_empty()).skip(1).try_for_each(|part| joined.append(part))?;
+        return Ok(joined);
+    }
+    // Most results are short, and are gathered here without knowing their length beforehand.
+    let (mut short, mut length, mut parts) = ([0; 8 * INLINE_BYTES], 0, parts);
+    while let Some(part) = parts.next() {
+        let text = part.text();
+        if let Some(room) = short.get_mut(length..length + text.len()) {
+            room.copy_from_slice(&text);
+            length += text.len();
+            continue;
+        }
+        let rest: usize = parts.clone().map(|part| part.text().len()).sum();
+        let mut long = Vec::new();
+        budget::reserve(&mut long, length + text.len() + rest)?;
+        long.extend_from_slice(&short[..length]);
+        long.extend_from_slice(&text);
+        parts.for_each(|part| long.extend_from_slice(&part.text()));
+        return Ok(Value::from_text_vec(long));
+    }
+    Ok(Value::from_text(&short[..length]))
+}
+
+#[inline(never)]
+pub(super) fn concat(parts: &mut [Slot]) -> Result<Value> {
+    let joined = join(parts.iter().filter_map(Slot::value));
+    parts.iter_mut().for_each(Slot::release);
+    joined
+}
+
+#[inline(never)]
+pub(super) fn make_list(items: &mut [Slot]) -> Value {
+    items.iter_mut().map(|slot| slot.take().into_value().unwrap_or_default()).collect()
+}
+
+#[inline(never)]
+pub(super) fn list_index(list: &Value, index: &Value, lone: bool) -> Result<Value> {
+    if lone {
+        return list::index(list, std::slice::from_ref(index));
+    }
+    list::length(list)?;
+    Ok(list::element(list, Index::parse(index)?)?.unwrap_or_default())
+}
+
+#[inline(always)]
+pub(super) fn list_length(list: &Value) -> Result<Value> {
+    match list.as_list() {
+        Some(items) => Ok(Value::int(items.len() as i64)),
+        None => list::length(list).map(Value::from),
+    }
+}
+
+#[inline(always)]
+pub(super) fn string_index(text: &Value, index: &Value) -> Result<Value> {
+    match text
+        .as_ascii()
+        .zip(index.as_int())
+        .and_then(|(text, at)| text.get(usize::try_from(at).ok()?))
+    {
+        Some(&byte) => Ok(Value::ascii_char(byte)),
+        None => string_index_slowly(text, index),
+    }
+}
+
+#[inline(never)]
+fn string_index_slowly(text: &Value, index: &Value) -> Result<Value> {
+    text::index(text, index)
+}
+
+#[inline(never)]
+pub(super) fn string_length(text: &Value) -> Result<Value> {
+    Ok(Value::int(text.as_ascii().map_or_else(|| text::length(text), <[u8]>::len) as i64))
+}
+
+#[inline(never)]
+pub(super) fn dict_get(dict: &Value, key: &Value) -> Result<Value> {
+    dict.dict()?.get(key).cloned().ok_or_else(|| dict::missing_key(key))
+}

@@ -1,0 +1,363 @@
+//! Reading, writing and unsetting variables, with all that traces and arrays involve.
+
+use super::cell::Orphaned;
+use super::lookup::{Fault, is_present};
+use super::{Name, Place, Slot, Var, VarEvents};
+use crate::{Interp, Namespace};
+use rachis_runtime::{Result, Value};
+use std::rc::Rc;
+
+/// A variable's place, or why it has none.
+pub(crate) type Found = Result<Place, Fault>;
+
+impl Var {
+    /// Makes a variable with no value an empty array.
+    pub(crate) fn become_array(&self) -> Result<(), Fault> {
+        if self.is_array() {
+            Ok(())
+        } else if self.is_defined() || self.is_element.get() {
+            Err(Fault::NotArray)
+        } else if let Some(orphaned) = self.orphaned.get() {
+            Err(Fault::Orphaned(orphaned))
+        } else {
+            self.replace_array(Some(Box::default()));
+            Ok(())
+        }
+    }
+
+    /// The cell of an element of this array.
+    pub(crate) fn element_cell(&self, key: &Value) -> Result<Rc<Var>, Fault> {
+        self.become_array()?;
+        Ok(self.array_mut().ok_or(Fault::NotArray)?.cell(key, self.is_local.get()))
+    }
+
+    pub(crate) fn tidy_element(&self, key: &Value) {
+        if let Some(mut array) = self.array_mut() {
+            array.tidy(key);
+        }
+    }
+
+    /// Whether an access to this element could fire a trace.
+    #[inline]
+    pub(super) fn watches(&self, key: &Value) -> bool {
+        let is_special = |slot: &Slot| slot.link().is_some_and(Var::is_special);
+        self.is_special()
+            || self.array().is_some_and(|array| {
+                array.has_cells() && array.elements.get(key).is_some_and(is_special)
+            })
+    }
+
+    fn absence(&self) -> Fault {
+        if self.is_defined() { Fault::NotArray } else { Fault::NoVariable }
+    }
+}
+
+impl Interp {
+    #[inline]
+    fn find(&mut self, name: &Name, create: bool) -> Found {
+        self.find_variable(self.scope(), &name.base, create)
+    }
+
+    /// The value of a variable or an element, such as `a(b)`, in the current scope.
+    pub fn get_var(&mut self, name: &Value) -> Result<Value> {
+        self.read(&Name::parse(name))
+    }
+
+    pub fn get_element(&mut self, array: &Value, key: &Value) -> Result<Value> {
+        self.read(&Name { base: array.clone(), key: Some(key.clone()) })
+    }
+
+    fn read(&mut self, name: &Name) -> Result<Value> {
+        let found = self.find(name, false);
+        self.read_at(found, name)?.map_err(|fault| name.error("read", fault))
+    }
+
+    /// The value, or `None` if there is none or a trace refuses.
+    pub fn try_get_var(&mut self, name: &Value) -> Option<Value> {
+        let name = Name::parse(name);
+        let found = self.find(&name, false);
+        self.read_at(found, &name).map_err(|error| self.postpone_if_fatal(error)).ok()?.ok()
+    }
+
+    /// `info exists`.
+    pub fn var_exists(&mut self, name: &Value) -> bool {
+        let name = Name::parse(name);
+        let found = self.find(&name, false);
+        self.exists_at(found, &name)
+    }
+
+    pub(crate) fn exists_at(&mut self, found: Found, name: &Name) -> bool {
+        if let Err(error) = self.read_at(found.clone(), name) {
+            self.postpone_if_fatal(error);
+        }
+        match (found, &name.key) {
+            (Ok(Place::Register(at)), None) => !self.fiber.stack[at].is_empty(),
+            (Ok(Place::Cell(cell)), None) => cell.is_defined(),
+            (Ok(Place::Cell(cell)), Some(key)) => {
+                cell.array().is_some_and(|array| array.get(key).is_some())
+            }
+            _ => false,
+        }
+    }
+
+    /// The value, or why there is none. The outer error is a trace's.
+    #[inline]
+    pub(crate) fn read_at(&mut self, found: Found, name: &Name) -> Result<Result<Value, Fault>> {
+        let cell = match found {
+            Err(fault) => return Ok(Err(fault)),
+            Ok(Place::Cell(cell)) => cell,
+            Ok(Place::Register(at)) => {
+                return Ok(match (self.fiber.stack[at].value(), &name.key) {
+                    (Some(value), None) => Ok(value.clone()),
+                    (Some(_), Some(_)) => Err(Fault::NotArray),
+                    (None, _) => Err(Fault::NoVariable),
+                });
+            }
+        };
+        let Some(key) = &name.key else {
+            self.fire_traces(None, &cell, name, VarEvents::READ)?;
+            return Ok(cell
+                .value()
+                .ok_or_else(|| if cell.is_array() { Fault::IsArray } else { Fault::NoVariable }));
+        };
+        let mut value = None;
+        if !cell.is_array() {
+            return Ok(Err(cell.absence()));
+        } else if cell.watches(key)
+            && let Ok(element) = cell.element_cell(key)
+        {
+            let traced = self.fire_traces(Some(&cell), &element, name, VarEvents::READ);
+            value = element.value();
+            drop(element);
+            cell.tidy_element(key);
+            traced?;
+        }
+        Ok(match cell.array() {
+            Some(array) => value
+                .or_else(|| array.get(key))
+                .or_else(|| array.default.clone())
+                .ok_or(Fault::NoElement),
+            None => Err(Fault::NoVariable),
+        })
+    }
+
+    /// Sets a variable or an element in the current scope. Returns its value after any traces.
+    pub fn set_var(&mut self, name: &Value, value: Value) -> Result<Value> {
+        self.write(&Name::parse(name), value)
+    }
+
+    pub fn set_element(&mut self, array: &Value, key: &Value, value: Value) -> Result<Value> {
+        self.write(&Name { base: array.clone(), key: Some(key.clone()) }, value)
+    }
+
+    /// Sets a variable of `namespace`, whatever the current scope.
+    pub fn set_namespace_var(
+        &mut self,
+        namespace: &Rc<Namespace>,
+        name: &Value,
+        value: Value,
+    ) -> Result<Value> {
+        let name = Name::parse(name);
+        let found = self.find_in_namespace(namespace, &name.base, false, true).map(Place::Cell);
+        self.write_at(found, &name, value)
+    }
+
+    #[inline]
+    fn write(&mut self, name: &Name, value: Value) -> Result<Value> {
+        let found = self.find(name, true);
+        self.write_at(found, name, value)
+    }
+
+    #[inline]
+    pub(crate) fn write_at(&mut self, found: Found, name: &Name, value: Value) -> Result<Value> {
+        match (&found, &name.key) {
+            (Ok(Place::Register(at)), None) => self.fiber.stack[*at] = value.clone().into(),
+            (Ok(Place::Cell(cell)), None)
+                if cell.with_plain(|old| *old = value.clone()).is_some() => {}
+            _ => {
+                return self.change_at(found, name, super::Missing::Replace, |old| {
+                    *old = value;
+                    Ok(())
+                });
+            }
+        }
+        Ok(value)
+    }
+
+    /// Unsets a variable or an element. One that is missing is an error only if `complain`.
+    pub fn unset_var(&mut self, name: &Value, complain: bool) -> Result<()> {
+        self.unset(&Name::parse(name), complain)
+    }
+
+    pub fn unset_element(&mut self, array: &Value, key: &Value, complain: bool) -> Result<()> {
+        self.unset(&Name { base: array.clone(), key: Some(key.clone()) }, complain)
+    }
+
+    fn unset(&mut self, name: &Name, complain: bool) -> Result<()> {
+        let (scope, found) = (self.scope(), self.find(name, false));
+        if self.is_proc_scope(scope)
+            && self.fiber.frames[scope.index()].code.is_parameter(&name.base)
+        {
+            self.save_words(scope);
+        }
+        self.unset_at(found, name, complain)
+    }
+
+    pub(crate) fn unset_at(&mut self, found: Found, name: &Name, complain: bool) -> Result<()> {
+        let outcome = found.and_then(|place| match (place, &name.key) {
+            (Place::Register(at), _) if self.fiber.stack[at].is_empty() => Err(Fault::NoVariable),
+            (Place::Register(_), Some(_)) => Err(Fault::NotArray),
+            (Place::Register(at), None) => {
+                self.fiber.stack[at] = Slot::EMPTY;
+                Ok(())
+            }
+            (Place::Cell(cell), Some(key)) => self.unset_element_of(&cell, key, name),
+            (Place::Cell(cell), None) if cell.is_constant() => Err(Fault::Constant),
+            (Place::Cell(cell), None) => {
+                let existed = cell.is_defined();
+                self.clear_cell(None, &cell, name);
+                let is_local = cell.is_local.get();
+                drop(cell);
+                if !is_local {
+                    self.forget_if_unused(&name.base);
+                }
+                if existed { Ok(()) } else { Err(Fault::NoVariable) }
+            }
+        });
+        match outcome {
+            Err(fault) if complain => Err(name.error("unset", fault)),
+            _ => Ok(()),
+        }
+    }
+
+    fn unset_element_of(&mut self, cell: &Rc<Var>, key: &Value, name: &Name) -> Result<(), Fault> {
+        let existed = if !cell.is_array() {
+            return Err(cell.absence());
+        } else if cell.watches(key) {
+            let known = cell.array().is_some_and(|array| array.elements.contains(key));
+            let element = cell.element_cell(key)?;
+            let existed = element.is_defined();
+            if known {
+                cell.array_mut().iter_mut().for_each(|array| array.searches.clear());
+                self.clear_cell(Some(cell), &element, name);
+            }
+            existed
+        } else {
+            cell.array_mut().is_some_and(|mut array| array.remove(key).is_some())
+        };
+        if cell.array().is_some_and(|array| array.has_cells()) {
+            cell.tidy_element(key);
+        }
+        if existed { Ok(()) } else { Err(Fault::NoElement) }
+    }
+
+    /// Takes a namespace variable that was just unset out of its table, if nothing links to it.
+    fn forget_if_unused(&mut self, name: &Value) {
+        let (homes, tail) = self.variable_homes(self.current_namespace(), name);
+        for home in homes.iter().flatten() {
+            let mut variables = home.variables.borrow_mut();
+            let Some(slot) = variables.get(&tail).filter(|slot| !is_present(slot)) else {
+                continue;
+            };
+            if slot.is_last_link() {
+                variables.remove(&tail);
+            }
+            drop(variables);
+            self.note_shadowing(home, &tail);
+        }
+    }
+
+    /// Removes a variable's value or elements and its traces, and fires those for unsetting.
+    pub(crate) fn clear_cell(&mut self, array: Option<&Rc<Var>>, cell: &Rc<Var>, name: &Name) {
+        cell.take();
+        cell.declared.set(false);
+        let elements = cell.replace_array(None).filter(|array| array.has_cells());
+        let traces = cell.traces();
+        if cell.is_special() {
+            cell.change_special(|special| *special = Default::default());
+        }
+        self.fire_unset_traces(array, &traces, name);
+        for (key, slot) in elements.into_iter().flat_map(|array| array.elements.into_entries()) {
+            if let Some(element) = slot.share_link() {
+                self.clear_cell(None, &element, &Name { base: name.base.clone(), key: Some(key) });
+                element.take();
+                element.orphaned.set(Some(Orphaned::ByArray));
+            }
+        }
+    }
+
+    pub(crate) fn delete_namespace_variables(&mut self, namespace: &Rc<Namespace>) {
+        let names: Vec<Value> = namespace.variables.borrow().keys().cloned().collect();
+        for name in names {
+            let own = namespace
+                .variables
+                .borrow()
+                .get(&name)
+                .filter(|slot| !slot.is_alias())
+                .and_then(Slot::share_link);
+            if let Some(cell) = own {
+                if cell.needs_ceremony() {
+                    self.clear_cell(None, &cell, &Name::scalar(namespace.qualify(&name)));
+                    // A trace may have set the variable again, with new traces.
+                    cell.change_special(|special| *special = Default::default());
+                }
+                cell.take();
+                cell.replace_array(None);
+                cell.orphaned.set(Some(Orphaned::ByNamespace));
+            }
+            namespace.variables.borrow_mut().remove(&name);
+        }
+    }
+
+    /// The array called `name`, if it is one once its `array` traces have run.
+    pub fn find_array(&mut self, name: &Value) -> Result<Option<Rc<Var>>> {
+        let name = Name::parse(name);
+        let (Ok(Place::Cell(cell)), None) = (self.find(&name, false), &name.key) else {
+            return Ok(None);
+        };
+        if cell.is_array() || !cell.is_defined() {
+            self.fire_traces(None, &cell, &name, VarEvents::ARRAY)?;
+        }
+        Ok(cell.is_array().then_some(cell))
+    }
+
+    /// The array called `name`, made now if need be. `verb` is for the error if it cannot be.
+    pub fn ensure_array(&mut self, name: &Value, verb: &str) -> Result<Rc<Var>> {
+        let name = Name::parse(name);
+        let cell = self
+            .find(&name, true)
+            .map(|place| self.cell_at(place))
+            .map_err(|fault| name.error("set", fault))?;
+        match name.key {
+            Some(_) => Err(name.error("set", Fault::NotArray)),
+            None => cell.become_array().map(|()| cell).map_err(|fault| name.error(verb, fault)),
+        }
+    }
+
+    /// The cell of a variable or an element, made without a value if need be.
+    /// `verb` is for the error if it cannot be.
+    pub fn ensure_cell(&mut self, name: &Value, verb: &str) -> Result<Rc<Var>> {
+        let name = Name::parse(name);
+        let found = self.find(&name, true);
+        self.cell_for(found, &name).map_err(|fault| name.error(verb, fault))
+    }
+
+    /// The cell of a variable or an element, if it has one. One with traces always has.
+    pub fn existing_cell(&mut self, name: &Value) -> Option<Rc<Var>> {
+        let name = Name::parse(name);
+        let Ok(Place::Cell(cell)) = self.find(&name, false) else { return None };
+        match &name.key {
+            Some(key) => cell.array()?.elements.get(key)?.share_link(),
+            None => Some(cell),
+        }
+    }
+
+    #[inline]
+    pub(super) fn cell_for(&mut self, found: Found, name: &Name) -> Result<Rc<Var>, Fault> {
+        let cell = self.cell_at(found?);
+        match &name.key {
+            Some(key) => cell.element_cell(key),
+            None => Ok(cell),
+        }
+    }
+}

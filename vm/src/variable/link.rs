@@ -1,0 +1,158 @@
+//! Making one variable stand for another: `upvar`, `global`, `variable` and `namespace upvar`.
+
+use super::lookup::Fault;
+use super::{Name, Place, Slot, Var};
+use crate::frame::Scope;
+use crate::{Interp, Namespace};
+use rachis_compiler::bytecode::{Reg, VariableKind};
+use rachis_runtime::{Error, Result, Value, error, name};
+use std::rc::Rc;
+
+/// Points `slot` at `target`. Returns whether it meant another variable before.
+#[inline]
+fn repoint(slot: &mut Slot, target: Rc<Var>, local: impl FnOnce() -> Value) -> Result<bool> {
+    if slot.is_empty() {
+        *slot = Slot::alias(target);
+        return Ok(false);
+    }
+    if !slot.is_alias() {
+        let own = slot.link();
+        if own.is_some_and(|own| std::ptr::eq(own, &*target)) {
+            return Err(
+                Error::new("can't upvar from variable to itself").with_code("TCL UPVAR SELF")
+            );
+        }
+        if own.is_some_and(|own| !own.traces().is_empty()) {
+            let error = error!("variable \"{}\" has traces: can't use for upvar", local());
+            return Err(error.with_code("TCL UPVAR TRACED"));
+        }
+        let Some(own) = own.filter(|own| !own.is_defined()) else {
+            return Err(
+                error!("variable \"{}\" already exists", local()).with_code("TCL UPVAR EXISTS")
+            );
+        };
+        if !slot.is_last_link() {
+            own.change_special(|special| special.forward = Some(target.clone()));
+        }
+    }
+    let changed = !slot.link().is_some_and(|old| std::ptr::eq(old, &*target));
+    *slot = Slot::alias(target);
+    Ok(changed)
+}
+
+impl Interp {
+    /// The cell of a variable or an element in `scope`, made without a value if need be.
+    #[inline]
+    pub fn cell_in_scope(&mut self, scope: Scope, name: &Value) -> Result<Rc<Var>> {
+        let name = Name::parse(name);
+        let found = self.find_variable(scope, &name.base, true);
+        self.cell_for(found, &name).map_err(|fault| name.error("access", fault))
+    }
+
+    /// The same, in `namespace` alone.
+    pub fn cell_in_namespace(
+        &mut self,
+        namespace: &Rc<Namespace>,
+        name: &Value,
+    ) -> Result<Rc<Var>> {
+        let name = Name::parse(name);
+        let found = self.find_in_namespace(namespace, &name.base, false, true).map(Place::Cell);
+        self.cell_for(found, &name).map_err(|fault| name.error("access", fault))
+    }
+
+    /// Declares a variable of the current namespace, as `variable` does.
+    pub fn declare_variable(&mut self, name: &Value) -> Result<Rc<Var>> {
+        if name::split_element(&name.text()).is_some() {
+            let error = error!("can't define \"{name}\": name refers to an element in an array");
+            return Err(error.with_code("TCL UPVAR LOCAL_ELEMENT"));
+        }
+        let verb = if self.is_proc_scope(self.scope()) { "access" } else { "define" };
+        let found = self.find_in_namespace(&self.current_namespace().clone(), name, false, true);
+        let cell = found.map_err(|fault: Fault| Name::scalar(name.clone()).error(verb, fault))?;
+        cell.declared.set(true);
+        Ok(cell)
+    }
+
+    /// Makes `local`, in the current scope, stand for `target`.
+    pub fn link_var(&mut self, local: &Value, target: Rc<Var>) -> Result<()> {
+        let (scope, text) = (self.scope(), local.text());
+        if name::split_element(&text).is_some() {
+            let error = error!(
+                "bad variable name \"{local}\": can't create a scalar variable that looks like an array element"
+            );
+            return Err(error.with_code("TCL UPVAR LOCAL_ELEMENT"));
+        }
+        if !self.is_proc_scope(scope) || name::is_qualified(&text) {
+            return self.link_in_namespace(local, target);
+        }
+        let frame = &mut self.fiber.frames[scope.index()];
+        let slot = match frame.code.unit.names.get(local) {
+            Some(reg) => &mut self.fiber.stack[frame.base + reg.index()],
+            None => frame.extra().variables.get_or_insert_with(local, Slot::default),
+        };
+        if repoint(slot, target, || local.clone())? {
+            self.unbind_from(scope.index() + 1);
+        }
+        Ok(())
+    }
+
+    fn link_in_namespace(&mut self, local: &Value, target: Rc<Var>) -> Result<()> {
+        if target.is_local.get() {
+            let error = error!(
+                "bad variable name \"{local}\": can't create namespace variable that refers to procedure variable"
+            );
+            return Err(error.with_code("TCL UPVAR INVERTED"));
+        }
+        let ([home, _], tail) = self.variable_homes(self.current_namespace(), local);
+        let home = home.filter(|home| !home.is_dead());
+        let home =
+            home.ok_or_else(|| Name::scalar(local.clone()).error("create", Fault::NoNamespace))?;
+        let changed = repoint(
+            home.variables.borrow_mut().get_or_insert_with(&tail, Slot::default),
+            target,
+            || local.clone(),
+        )?;
+        if changed {
+            self.invalidate_variables()
+        } else {
+            self.note_shadowing(&home, &tail)
+        }
+        Ok(())
+    }
+
+    /// Makes a register of the running proc stand for `target`.
+    #[inline]
+    pub(crate) fn link_register(&mut self, reg: Reg, target: Rc<Var>) -> Result<()> {
+        let frame = self.fiber.frames.last().expect("a running fiber has a frame");
+        let variable = &frame.code.unit.variables[reg.index()];
+        debug_assert!(variable.kind != VariableKind::Outer);
+        repoint(&mut self.fiber.stack[frame.base + reg.index()], target, || variable.name.clone())
+            .map(drop)
+    }
+
+    /// `global` or `variable` for a register, through the register's cache.
+    pub(crate) fn link_outer(&mut self, reg: Reg, name: &Value, global: bool) -> Result<()> {
+        let frame = self.fiber.top();
+        let namespace = if global { self.realm.global() } else { &frame.namespace };
+        let cached =
+            frame.code.variable_cache(reg.index()).get((self.variable_epoch, namespace.id()), name);
+        let cell = match cached.filter(|cell| global || cell.declared.get()) {
+            Some(cell) => cell.resolved(),
+            None => {
+                let namespace = namespace.clone();
+                let cell = if global {
+                    self.cell_in_namespace(&namespace, name)
+                } else {
+                    self.declare_variable(name)
+                }?;
+                self.fiber.top().code.variable_cache(reg.index()).fill(
+                    (self.variable_epoch, namespace.id()),
+                    name,
+                    &cell,
+                );
+                cell
+            }
+        };
+        self.link_register(reg, cell)
+    }
+}

@@ -1,0 +1,378 @@
+//! From a variable's name to its place.
+
+use super::cell::Orphaned;
+use super::{Slot, Var};
+use crate::frame::Scope;
+use crate::{Interp, Namespace};
+use rachis_compiler::bytecode::{Reg, VariableKind};
+use rachis_runtime::{Error, Result, Value, error, name};
+use std::cell::RefCell;
+use std::rc::{Rc, Weak};
+
+/// A proc's variable goes back to its register after this many uses with no one else linked.
+const LONELY_USES: u8 = 8;
+
+/// Where a scalar or a whole array is.
+#[derive(Clone)]
+pub(crate) enum Place {
+    /// A register that is empty or holds a value, by its position on the stack.
+    Register(usize),
+    Cell(Rc<Var>),
+}
+
+/// A variable's name as the script gave it.
+#[derive(Clone)]
+pub(crate) struct Name {
+    pub base: Value,
+    pub key: Option<Value>,
+}
+
+/// Why an access failed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fault {
+    NoVariable,
+    NoElement,
+    NoNamespace,
+    IsArray,
+    NotArray,
+    Constant,
+    Orphaned(Orphaned),
+}
+
+impl Name {
+    #[inline]
+    pub fn parse(name: &Value) -> Name {
+        match name::split_element(&name.text()) {
+            Some((array, key)) => {
+                Name { base: Value::from_text(array), key: Some(Value::from_text(key)) }
+            }
+            None => Name::scalar(name.clone()),
+        }
+    }
+
+    #[inline]
+    pub fn scalar(base: Value) -> Name {
+        Name { base, key: None }
+    }
+
+    #[cold]
+    pub fn error(&self, verb: &str, fault: Fault) -> Error {
+        let reason = match fault {
+            Fault::NoVariable => "no such variable",
+            Fault::NoElement => "no such element in array",
+            Fault::NoNamespace => "parent namespace doesn't exist",
+            Fault::IsArray => "variable is array",
+            Fault::NotArray => "variable isn't array",
+            Fault::Constant => "variable is a constant",
+            Fault::Orphaned(Orphaned::ByArray) => "upvar refers to element in deleted array",
+            Fault::Orphaned(Orphaned::ByNamespace) => {
+                "upvar refers to variable in deleted namespace"
+            }
+        };
+        let error = error!("can't {verb} \"{self}\": {reason}");
+        match (fault, verb, &self.key) {
+            (Fault::NoElement, "unset", Some(key)) => error.with_detail("TCL LOOKUP ELEMENT", key),
+            (Fault::NoElement | Fault::IsArray, "read", _) => error.with_code("TCL READ VARNAME"),
+            (Fault::IsArray, ..) => error.with_code("TCL WRITE VARNAME"),
+            (Fault::Constant, ..) => error.with_code("TCL WRITE CONST"),
+            _ => error.with_detail("TCL LOOKUP VARNAME", &self.base),
+        }
+    }
+}
+
+impl std::fmt::Display for Name {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match &self.key {
+            Some(key) => write!(f, "{}({key})", self.base),
+            None => self.base.fmt(f),
+        }
+    }
+}
+
+/// The namespace variable that one of a unit's registers was last bound to.
+#[derive(Default)]
+pub(crate) struct VariableCache(RefCell<Cached>);
+
+#[derive(Default)]
+struct Cached {
+    /// The variable epoch, and the id of the namespace in which the search began.
+    stamp: (u64, u64),
+    name: Value,
+    cell: Weak<Var>,
+}
+
+impl VariableCache {
+    #[inline]
+    pub fn get(&self, stamp: (u64, u64), name: &Value) -> Option<Rc<Var>> {
+        let cached = self.0.borrow();
+        let cell = (cached.stamp == stamp && cached.name.is_identical(name))
+            .then(|| cached.cell.upgrade())??;
+        cell.orphaned.get().is_none().then_some(cell)
+    }
+
+    pub fn fill(&self, stamp: (u64, u64), name: &Value, cell: &Rc<Var>) {
+        self.0.replace(Cached { stamp, name: name.clone(), cell: Rc::downgrade(cell) });
+    }
+}
+
+/// Whether an entry in a namespace counts as a variable, and is not just kept for its links.
+pub(super) fn is_present(slot: &Slot) -> bool {
+    slot.is_alias()
+        || slot
+            .link()
+            .is_some_and(|cell| cell.is_defined() || cell.declared.get() || cell.is_special())
+}
+
+impl Namespace {
+    fn variable(&self, name: &Value) -> Option<Rc<Var>> {
+        self.variables.borrow().get(name).filter(|slot| is_present(slot))?.share_link()
+    }
+
+    /// Whether a variable with this simple name exists here, or has been declared.
+    pub fn has_variable(&self, name: &Value) -> bool {
+        self.variable(name).is_some()
+    }
+
+    /// The names of the variables; those with no value only if `declared_too`.
+    pub fn variable_names(&self, declared_too: bool) -> Vec<Value> {
+        let counts = |slot: &Slot| {
+            slot.is_alias()
+                || slot
+                    .link()
+                    .is_some_and(|cell| cell.is_defined() || (declared_too && cell.declared.get()))
+        };
+        self.variables
+            .borrow()
+            .iter()
+            .filter(|entry| counts(entry.1))
+            .map(|entry| entry.0.clone())
+            .collect()
+    }
+}
+
+impl Interp {
+    /// The namespaces in which `name` is looked for from `context`, and the rest of the name.
+    /// It is made in the first.
+    pub(super) fn variable_homes(
+        &self,
+        context: &Rc<Namespace>,
+        name: &Value,
+    ) -> ([Option<Rc<Namespace>>; 2], Value) {
+        let (text, global) = (name.text(), context.root());
+        let tail = name::tail(&text);
+        let homes = match &text[..text.len() - tail.len()] {
+            [] => {
+                return (
+                    [Some(context.clone()), (!context.is_global()).then(|| global.clone())],
+                    name.clone(),
+                );
+            }
+            path if name::is_absolute(path) => [global.descend(path), None],
+            path => [context.descend(path), global.descend(path)],
+        };
+        (homes, Value::from_text(tail))
+    }
+
+    /// `namespace which -variable`.
+    pub fn full_variable_name(&self, name: &Value) -> Option<Value> {
+        let (homes, tail) = self.variable_homes(self.current_namespace(), name);
+        homes.iter().flatten().find(|home| home.has_variable(&tail)).map(|home| home.qualify(&tail))
+    }
+
+    /// The namespace variable `name`, seen from `context`, with or without the global fallback.
+    pub(super) fn find_in_namespace(
+        &mut self,
+        context: &Rc<Namespace>,
+        name: &Value,
+        fallback: bool,
+        create: bool,
+    ) -> Result<Rc<Var>, Fault> {
+        let (homes, tail) = self.variable_homes(context, name);
+        let searched = &homes[..1 + usize::from(fallback)];
+        match (searched.iter().flatten().find_map(|home| home.variable(&tail)), &homes[0]) {
+            (Some(cell), _) => Ok(cell.resolved()),
+            (None, _) if !create => Err(Fault::NoVariable),
+            (None, Some(home)) if !home.is_dead() => Ok(self.create_in_namespace(home, &tail)),
+            (None, _) => Err(Fault::NoNamespace),
+        }
+    }
+
+    pub(super) fn create_in_namespace(&mut self, home: &Namespace, name: &Value) -> Rc<Var> {
+        let cell = Var::boxed(home.variables.borrow_mut().get_or_insert_with(name, Slot::default));
+        self.note_shadowing(home, name);
+        cell
+    }
+
+    /// A variable in `home` has come or gone. Scripts there may have bound a global of that name.
+    pub(super) fn note_shadowing(&mut self, home: &Namespace, name: &Value) {
+        // The namespace of an object runs no scripts of its own, as a rule, and is made often.
+        if !home.is_global() && home.has_run_scripts.get() && self.realm.global().has_variable(name)
+        {
+            self.invalidate_variables();
+        }
+    }
+
+    /// The place of the scalar or array `name` in `scope`.
+    #[inline]
+    pub(crate) fn find_variable(
+        &mut self,
+        scope: Scope,
+        name: &Value,
+        create: bool,
+    ) -> Result<Place, Fault> {
+        if self.is_proc_scope(scope) {
+            let frame = &self.fiber.frames[scope.index()];
+            if let Some(&reg) = frame.code.unit.names.get(name) {
+                if create && reg.index() <= frame.code.parameters {
+                    self.save_words(scope);
+                }
+                return self.find_register(scope.index(), reg, create);
+            }
+            if !name::is_qualified(&name.text()) {
+                return self.find_overflow(scope, name, create);
+            }
+        }
+        self.find_in_namespace(&self.scope_namespace(scope), name, true, create).map(Place::Cell)
+    }
+
+    /// Keeps what `info level` says of a proc, one of whose parameters may be about to change.
+    pub(super) fn save_words(&mut self, scope: Scope) {
+        if self.fiber.frames[scope.index()].extra.as_ref().is_none_or(|extra| extra.words.is_none())
+        {
+            let words = self.scope_words(scope);
+            self.fiber.frames[scope.index()].extra().words = Some(words);
+        }
+    }
+
+    /// A proc's variable that its body does not mention.
+    fn find_overflow(&mut self, scope: Scope, name: &Value, create: bool) -> Result<Place, Fault> {
+        let frame = &mut self.fiber.frames[scope.index()];
+        let cell = if create {
+            let slot = frame.extra().variables.get_or_insert_with(name, Slot::default);
+            let is_new = !slot.is_link();
+            let cell = Var::boxed(slot);
+            cell.is_local.set(cell.is_local.get() || is_new);
+            Some(cell)
+        } else {
+            frame.extra.as_ref().and_then(|extra| extra.variables.get(name)?.share_link())
+        };
+        cell.map(|cell| Place::Cell(cell.resolved())).ok_or(Fault::NoVariable)
+    }
+
+    /// The place of the variable in a register of the frame at `index`, binding it if need be.
+    #[inline]
+    pub(crate) fn find_register(
+        &mut self,
+        index: usize,
+        reg: Reg,
+        create: bool,
+    ) -> Result<Place, Fault> {
+        let frame = &self.fiber.frames[index];
+        let at = frame.base + reg.index();
+        let slot = &mut self.fiber.stack[at];
+        let kind =
+            frame.code.unit.variables.get(reg.index()).map_or(VariableKind::Hidden, |it| it.kind);
+        let is_own = matches!(kind, VariableKind::Local | VariableKind::Hidden);
+        match slot.link() {
+            None if is_own => return Ok(Place::Register(at)),
+            Some(cell)
+                if !slot.is_alias() && slot.is_last_link() && cell.with_plain(|_| ()).is_some() =>
+            {
+                cell.lonely_uses.set(cell.lonely_uses.get() + 1);
+                if cell.lonely_uses.get() > LONELY_USES {
+                    *slot = cell.take().map_or(Slot::EMPTY, Slot::from);
+                    return Ok(Place::Register(at));
+                }
+            }
+            Some(cell) if is_own || cell.orphaned.get() != Some(Orphaned::ByNamespace) => {}
+            _ => return self.bind_register(index, reg, kind, create).map(Place::Cell),
+        }
+        Ok(Place::Cell(Var::boxed(slot).resolved()))
+    }
+
+    fn bind_register(
+        &mut self,
+        index: usize,
+        reg: Reg,
+        kind: VariableKind,
+        create: bool,
+    ) -> Result<Rc<Var>, Fault> {
+        let frame = &self.fiber.frames[index];
+        let (code, scope, at) = (frame.code.clone(), frame.scope, frame.base + reg.index());
+        let name = &code.unit.variables[reg.index()].name;
+        let cell = if kind == VariableKind::Instance {
+            self.find_in_namespace(&frame.namespace.clone(), name, false, true)?
+        } else if scope.index() != index
+            && self.is_proc_scope(scope)
+            && !name::is_qualified(&name.text())
+        {
+            match self.find_variable(scope, name, create)? {
+                Place::Register(own) if !create && self.fiber.stack[own].is_empty() => {
+                    return Err(Fault::NoVariable);
+                }
+                place => {
+                    if self.fiber.frames[scope.index()].code.is_parameter(name) {
+                        self.save_words(scope);
+                    }
+                    self.cell_at(place)
+                }
+            }
+        } else {
+            let (namespace, cache) = (&frame.namespace, code.variable_cache(reg.index()));
+            match cache.get((self.variable_epoch, namespace.id()), name) {
+                Some(cell) => cell,
+                None => {
+                    let namespace = namespace.clone();
+                    namespace.has_run_scripts.set(true);
+                    let cell = self.find_in_namespace(&namespace, name, true, create)?;
+                    cache.fill((self.variable_epoch, namespace.id()), name, &cell);
+                    cell
+                }
+            }
+        };
+        self.fiber.stack[at] = Slot::alias(cell.clone());
+        Ok(cell)
+    }
+
+    /// The cell for a place. A register's contents move into a new one.
+    #[inline]
+    pub(crate) fn cell_at(&mut self, place: Place) -> Rc<Var> {
+        match place {
+            Place::Cell(cell) => {
+                cell.lonely_uses.set(0);
+                cell
+            }
+            Place::Register(at) => {
+                let cell = Var::boxed(&mut self.fiber.stack[at]);
+                cell.is_local.set(true);
+                cell
+            }
+        }
+    }
+
+    /// The names of a proc's variables that exist: its own, and its links if `links_too`.
+    pub fn local_names(&self, scope: Scope, links_too: bool) -> Vec<Value> {
+        let frame = &self.fiber.frames[scope.index()];
+        let exists = |slot: &Slot| match slot.link() {
+            Some(_) if slot.is_alias() => links_too,
+            Some(cell) => cell.is_defined(),
+            None => !slot.is_empty(),
+        };
+        let registers = frame.code.unit.variables.iter().zip(&self.fiber.stack[frame.base..]);
+        let in_registers = registers.filter(|(variable, slot)| match variable.kind {
+            VariableKind::Local => exists(slot),
+            VariableKind::Instance => links_too,
+            VariableKind::Outer | VariableKind::Hidden => false,
+        });
+        let others = frame
+            .extra
+            .iter()
+            .flat_map(|extra| extra.variables.iter())
+            .filter(|entry| exists(entry.1));
+        in_registers
+            .map(|entry| &entry.0.name)
+            .chain(others.map(|entry| entry.0))
+            .cloned()
+            .collect()
+    }
+}

@@ -1,0 +1,174 @@
+//! Traces on variables.
+
+use super::{Name, Var};
+use crate::Interp;
+use rachis_runtime::{Code, Error, Result, Value, error, list_of};
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// A set of things that can happen to a variable.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct VarEvents(pub u8);
+
+impl VarEvents {
+    pub const ARRAY: Self = Self(1);
+    pub const READ: Self = Self(2);
+    pub const WRITE: Self = Self(4);
+    pub const UNSET: Self = Self(8);
+
+    pub fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// The name of a single event.
+    pub fn name(self) -> &'static str {
+        ["array", "read", "write", "unset"][self.0.trailing_zeros() as usize]
+    }
+}
+
+impl std::ops::BitOr for VarEvents {
+    type Output = VarEvents;
+    fn bitor(self, other: VarEvents) -> VarEvents {
+        VarEvents(self.0 | other.0)
+    }
+}
+
+/// Is given the variable's name, the element's key if there is one, and the event.
+type Callback = dyn Fn(&mut Interp, &Value, Option<&Value>, VarEvents) -> Result<()>;
+
+pub enum TraceAction {
+    /// Runs with the name, the key and the event appended; the event as one letter if `terse`.
+    Script {
+        prefix: Value,
+        terse: bool,
+    },
+    Native(Box<Callback>),
+}
+
+pub struct VarTrace {
+    pub events: VarEvents,
+    pub action: TraceAction,
+    removed: Cell<bool>,
+}
+
+impl Var {
+    /// The trace lasts until it is removed or the variable is unset.
+    pub fn add_trace(&self, events: VarEvents, action: TraceAction) -> Rc<VarTrace> {
+        let trace = Rc::new(VarTrace { events, action, removed: Cell::new(false) });
+        self.change_special(|special| special.traces.push(trace.clone()));
+        trace
+    }
+
+    pub fn remove_trace(&self, trace: &Rc<VarTrace>) {
+        trace.removed.set(true);
+        self.change_special(|special| special.traces.retain(|other| !Rc::ptr_eq(other, trace)));
+    }
+}
+
+impl Interp {
+    /// Traces a variable or an element of the current scope with a Rust callback. Keep the cell
+    /// and the trace to remove it.
+    pub fn trace_var(
+        &mut self,
+        name: &Value,
+        events: VarEvents,
+        callback: impl Fn(&mut Interp, &Value, Option<&Value>, VarEvents) -> Result<()> + 'static,
+    ) -> Result<(Rc<Var>, Rc<VarTrace>)> {
+        let cell = self.ensure_cell(name, "trace")?;
+        let trace = cell.add_trace(events, TraceAction::Native(Box::new(callback)));
+        Ok((cell, trace))
+    }
+
+    fn run_trace(&mut self, trace: &VarTrace, name: &Name, event: VarEvents) -> Result<()> {
+        if !trace.events.intersects(event) || trace.removed.get() {
+            return Ok(());
+        }
+        match &trace.action {
+            TraceAction::Native(callback) => callback(self, &name.base, name.key.as_ref(), event),
+            TraceAction::Script { .. } if self.realm.is_deleted() => Ok(()),
+            TraceAction::Script { prefix, .. } if prefix.is_empty() => Ok(()),
+            TraceAction::Script { prefix, terse } => {
+                let event = if *terse { &event.name()[..1] } else { event.name() };
+                self.eval_prefix(
+                    prefix,
+                    list_of![&name.base, name.key.clone().unwrap_or_default(), event],
+                )
+                .map(drop)
+            }
+        }
+    }
+
+    /// Fires the traces of `cell`, after those of the `array` that it is an element of.
+    #[inline]
+    pub(super) fn fire_traces(
+        &mut self,
+        array: Option<&Rc<Var>>,
+        cell: &Rc<Var>,
+        name: &Name,
+        event: VarEvents,
+    ) -> Result<()> {
+        let watched = cell.is_special() || array.is_some_and(|array| array.is_special());
+        if watched { self.fire_watched(array, cell, name, event) } else { Ok(()) }
+    }
+
+    fn fire_watched(
+        &mut self,
+        array: Option<&Rc<Var>>,
+        cell: &Rc<Var>,
+        name: &Name,
+        event: VarEvents,
+    ) -> Result<()> {
+        if cell.tracing.replace(true) {
+            return Ok(());
+        }
+        // A trace that unsets the variable removes the traces that have yet to run.
+        let owners = array.filter(|array| !array.tracing.get()).into_iter().chain([cell]);
+        let outcome = owners.into_iter().try_for_each(|owner| {
+            owner.traces().iter().try_for_each(|trace| match owner.is_special() {
+                true => self.run_trace(trace, name, event),
+                false => Ok(()),
+            })
+        });
+        cell.tracing.set(false);
+        outcome.map_err(|error| refusal(error, name, event))
+    }
+
+    /// Errors in these traces are ignored.
+    pub(super) fn fire_unset_traces(
+        &mut self,
+        array: Option<&Rc<Var>>,
+        own: &[Rc<VarTrace>],
+        name: &Name,
+    ) {
+        let outer = array
+            .filter(|array| !array.tracing.get())
+            .map(|array| array.traces())
+            .unwrap_or_default();
+        for trace in outer.iter().chain(own) {
+            if let Err(error) = self.run_trace(trace, name, VarEvents::UNSET) {
+                self.postpone_if_fatal(error);
+            }
+        }
+    }
+}
+
+#[cold]
+fn refusal(mut error: Error, name: &Name, event: VarEvents) -> Error {
+    if error.fatal.is_some() {
+        return error;
+    }
+    (error.target, error.level) = (Code::ERROR, 0);
+    let verb = match event {
+        VarEvents::WRITE => "set",
+        VarEvents::ARRAY => "trace array",
+        _ => "read",
+    };
+    let mut error = error.with_note(format_args!("{} trace on \"{name}\"", event.name()));
+    error.value = error!("can't {verb} \"{name}\": {}", error.value).value.take();
+    error.trace.logged = false;
+    match event {
+        VarEvents::READ => error.with_code("TCL READ VARNAME"),
+        VarEvents::WRITE => error.with_code("TCL WRITE VARNAME"),
+        _ => error,
+    }
+}
