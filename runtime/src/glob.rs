@@ -1,6 +1,10 @@
 //! The patterns of `string match`: `*`, `?`, `[a-z]` and `\x`.
 
 use crate::text::{class, utf8};
+use crate::{Result, budget};
+
+/// Bytes of pattern tried between checks on the time limit.
+const POLL_INTERVAL: usize = 1 << 18;
 
 /// Whether `pattern` matches only itself.
 #[inline]
@@ -16,11 +20,36 @@ fn is_special(byte: u8) -> bool {
 /// Whether the whole of `text` matches, in time bounded by the product of the lengths.
 #[inline]
 pub fn matches(pattern: &[u8], text: &[u8], nocase: bool) -> bool {
-    if nocase { run::<true>(pattern, text) } else { run::<false>(pattern, text) }
+    let go_on = |_| true;
+    if nocase { run::<true>(pattern, text, go_on) } else { run::<false>(pattern, text, go_on) }
+}
+
+/// The same as [`matches()`], but a limit on time can interrupt it.
+#[inline]
+pub fn try_matches(pattern: &[u8], text: &[u8], nocase: bool) -> Result<bool> {
+    if pattern.len().saturating_mul(text.len()) < POLL_INTERVAL {
+        return Ok(matches(pattern, text, nocase));
+    }
+    let (mut work, mut allowed) = (0, Ok(()));
+    let go_on = |cost| {
+        work += cost;
+        if work >= POLL_INTERVAL {
+            (work, allowed) = (0, budget::poll());
+        }
+        allowed.is_ok()
+    };
+    let matched =
+        if nocase { run::<true>(pattern, text, go_on) } else { run::<false>(pattern, text, go_on) };
+    allowed.map(|()| matched)
 }
 
 /// Each piece between stars takes the earliest place where it fits, so none is ever revisited.
-fn run<const NOCASE: bool>(pattern: &[u8], text: &[u8]) -> bool {
+/// `go_on` hears the most that each failed try can have cost.
+fn run<const NOCASE: bool>(
+    pattern: &[u8],
+    text: &[u8],
+    mut go_on: impl FnMut(usize) -> bool,
+) -> bool {
     let Some((mut pattern, mut text)) = piece::<NOCASE>(pattern, text) else { return false };
     if pattern.is_empty() {
         return text.is_empty();
@@ -44,7 +73,8 @@ fn run<const NOCASE: bool>(pattern: &[u8], text: &[u8]) -> bool {
             match piece::<NOCASE>(pattern, text) {
                 Some(([], [])) => return true,
                 Some(rest @ ([_, ..], _)) => break (pattern, text) = rest,
-                _ => text = &text[utf8::decode(text).1..],
+                _ if go_on(pattern.len()) => text = &text[utf8::decode(text).1..],
+                _ => return false,
             }
         }
     }
@@ -131,6 +161,14 @@ mod tests {
     fn ignoring_case_folds_the_ends_of_a_range() {
         assert!(matches("É*[A-C]".as_bytes(), "éxb".as_bytes(), true));
         assert!(!matches(b"[A-z]", b"_", true));
+    }
+
+    #[test]
+    fn a_long_match_obeys_the_watchdog() {
+        budget::set_watchdog(Some(std::rc::Rc::new(|| Err(crate::Error::new("time is up")))));
+        let pattern = format!("*{}b*", "?".repeat(1000));
+        assert!(try_matches(pattern.as_bytes(), &[b'a'; 5000], false).is_err());
+        budget::set_watchdog(None);
     }
 
     #[test]

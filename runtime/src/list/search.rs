@@ -77,7 +77,7 @@ impl Search {
         let wanted = &*pattern.text();
         match (self.matching, self.collation) {
             (Matching::Glob, _) if self.nocase || !glob::is_literal(wanted) => {
-                self.scan(groups, start, |key| Ok(glob::matches(wanted, &key.text(), self.nocase)))
+                self.scan(groups, start, |key| glob::try_matches(wanted, &key.text(), self.nocase))
             }
             (Matching::Glob, _) => self.scan_for_text(groups, start, wanted),
             (Matching::Sorted, _) if !self.all && !self.negated => {

@@ -104,6 +104,10 @@ pub fn trim(string: &Value, set: Option<&Value>, ends: Ends) -> Value {
         return trim_while(string, ends, |code| code == 0 || Class::Space.contains(code));
     };
     let set = set.text();
+    if set.len() > 256 {
+        let members: std::collections::HashSet<u32> = utf8::chars(&set).collect();
+        return trim_while(string, ends, |code| members.contains(&code));
+    }
     trim_while(string, ends, |code| match code {
         0..0x80 => super::find_byte(code as u8, &set).is_some(),
         _ => utf8::chars(&set).any(|member| member == code),
