@@ -3,10 +3,13 @@
 //! This crate is an inner part of `rachis`, and its API may change in any release.
 #![doc(hidden)]
 
+mod binary;
+mod format;
 mod language;
 mod list;
 pub mod output;
 mod package;
+mod prefix;
 mod string;
 
 use rachis_runtime::{Result, Value, glob};
@@ -14,6 +17,8 @@ use rachis_vm::{Builtin, Interp};
 
 /// Each table of commands, and the namespace that it goes in.
 pub const TABLES: &[(&str, &[Builtin])] = &[
+    ("::", binary::COMMANDS),
+    ("::", format::COMMANDS),
     ("::", language::control::COMMANDS),
     ("::", language::namespace::COMMANDS),
     ("::", language::procedure::COMMANDS),
@@ -22,6 +27,7 @@ pub const TABLES: &[(&str, &[Builtin])] = &[
     ("::", output::COMMANDS),
     ("::", package::COMMANDS),
     ("::", string::COMMANDS),
+    ("::tcl", prefix::COMMANDS),
     ("::tcl::mathfunc", language::math::FUNCTIONS),
 ];
 

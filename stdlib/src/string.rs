@@ -1,20 +1,217 @@
-//! The `string` command.
+//! The `string` ensemble.
 
-use rachis_runtime::text;
-use rachis_vm::{Builtin, Inline};
+use rachis_runtime::choice::{self, Choices, Mismatch};
+use rachis_runtime::text::class::Class;
+use rachis_runtime::text::{self, Case, Ends, Test};
+use rachis_runtime::{Error, Index, Result, Value, glob};
+use rachis_vm::{ANY, Builtin, Inline, Interp};
 
-pub const COMMANDS: &[Builtin] = &[Builtin::ensemble("string", STRING)];
+pub const COMMANDS: &[Builtin] = &[Builtin::ensemble("string", SUBCOMMANDS)];
 
-const STRING: &[Builtin] = &[
-    // The compiler inlines the form with two arguments.
-    Builtin::new("equal", "string1 string2", 2..=2, |_, args| Ok((args[0] == args[1]).into()))
-        .inline(Inline::StringEqual),
-    Builtin::new("index", "string charIndex", 2..=2, |_, args| text::index(&args[0], &args[1]))
-        .inline(Inline::StringIndex),
-    Builtin::new("length", "string", 1..=1, |_, args| Ok(text::length(&args[0]).into()))
-        .inline(Inline::StringLength),
-    Builtin::new("range", "string first last", 3..=3, |_, args| {
-        text::range(&args[0], &args[1], &args[2])
-    })
-    .inline(Inline::StringRange),
+const COMPARE_USAGE: &str = "?-nocase? ?-length int? string1 string2";
+const SEARCH_USAGE: &str = "needleString haystackString ?startIndex?";
+const CASE_USAGE: &str = "string ?first? ?last?";
+const TRIM_USAGE: &str = "string ?chars?";
+
+const SUBCOMMANDS: &[Builtin] = &[
+    Builtin::new("bytelength", "string", 1..=1, |_, args| Ok(text::byte_length(&args[0]).into())),
+    Builtin::new("cat", "?string ...?", 0..=ANY, |_, args| text::cat(args)),
+    Builtin::new("compare", COMPARE_USAGE, 2..=5, compare),
+    Builtin::new("equal", COMPARE_USAGE, 2..=5, equal).inline(Inline::StringEqual),
+    Builtin::new("first", SEARCH_USAGE, 2..=3, first),
+    Builtin::new("index", "string charIndex", 2..=2, index).inline(Inline::StringIndex),
+    Builtin::new("insert", "string index insertString", 3..=3, insert).later(),
+    Builtin::new("is", "class ?-strict? ?-failindex var? str", 2..=5, is),
+    Builtin::new("last", SEARCH_USAGE, 2..=3, last),
+    Builtin::new("length", "string", 1..=1, length).inline(Inline::StringLength),
+    Builtin::new("map", "?-nocase? charMap string", 2..=3, map),
+    Builtin::new("match", "?-nocase? pattern string", 2..=3, matches),
+    Builtin::new("range", "string first last", 3..=3, range).inline(Inline::StringRange),
+    Builtin::new("repeat", "string count", 2..=2, repeat),
+    Builtin::new("replace", "string first last ?string?", 3..=4, replace),
+    Builtin::new("reverse", "string", 1..=1, |_, args| Ok(text::reverse(&args[0]))),
+    Builtin::new("tolower", CASE_USAGE, 1..=3, |_, args| change_case(args, Case::Lower)),
+    Builtin::new("totitle", CASE_USAGE, 1..=3, |_, args| change_case(args, Case::Title)),
+    Builtin::new("toupper", CASE_USAGE, 1..=3, |_, args| change_case(args, Case::Upper)),
+    Builtin::new("trim", TRIM_USAGE, 1..=2, |_, args| trim(args, Ends::Both)),
+    Builtin::new("trimleft", TRIM_USAGE, 1..=2, |_, args| trim(args, Ends::Left)),
+    Builtin::new("trimright", TRIM_USAGE, 1..=2, |_, args| trim(args, Ends::Right)),
+    Builtin::new("wordend", "string index", 2..=2, word_end),
+    Builtin::new("wordstart", "string index", 2..=2, word_start),
 ];
+
+/// Reads an option of the subcommands for which a lone `-` is wrong, not ambiguous.
+fn option<T: Copy>(choices: &Choices<T>, word: &Value) -> Result<T> {
+    let found = choices.find(&word.text()).ok().filter(|_| *word != "-");
+    found.ok_or_else(|| choice::mismatch(Mismatch::Unknown, "option", word, choices.names()))
+}
+
+/// Splits off the last two arguments, before which there may be `-nocase`.
+#[inline]
+fn nocase_and_operands(args: &[Value]) -> Result<(bool, &Value, &Value)> {
+    const NOCASE: Choices<bool> = Choices::new("option", &[("-nocase", true)]);
+    let nocase = args.len() == 3 && option(&NOCASE, &args[0])?;
+    Ok((nocase, &args[args.len() - 2], &args[args.len() - 1]))
+}
+
+fn compare(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    order(args).map(|order| Value::int(order as i64))
+}
+
+fn equal(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    match args {
+        [left, right] => Ok((left == right).into()),
+        _ => order(args).map(|order| order.is_eq().into()),
+    }
+}
+
+#[inline]
+fn order(args: &[Value]) -> Result<std::cmp::Ordering> {
+    #[derive(Clone, Copy)]
+    enum Flag {
+        Nocase,
+        Length,
+    }
+    const FLAGS: Choices<Flag> =
+        Choices::new("option", &[("-nocase", Flag::Nocase), ("-length", Flag::Length)]);
+    let (options, strings) = args.split_at(args.len() - 2);
+    let (mut words, mut nocase, mut limit) = (options.iter(), false, None);
+    while let Some(word) = words.next() {
+        match option(&FLAGS, word)? {
+            Flag::Nocase => nocase = true,
+            Flag::Length => {
+                let length = words.next().ok_or_else(|| Error::usage(COMPARE_USAGE))?;
+                limit = usize::try_from(length.to_i32()?).ok();
+            }
+        }
+    }
+    Ok(text::compare_with(&strings[0], &strings[1], nocase, limit))
+}
+
+fn position_or_none(found: Option<usize>) -> Value {
+    Value::int(found.map_or(-1, |position| position as i64))
+}
+
+fn first(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    let start = args.get(2).map_or(Ok(Index::Start(0)), Index::parse)?;
+    Ok(position_or_none(text::first(&args[0], &args[1], start)))
+}
+
+fn last(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    let end = args.get(2).map_or(Ok(Index::End(0)), Index::parse)?;
+    Ok(position_or_none(text::last(&args[0], &args[1], end)))
+}
+
+fn index(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    text::index(&args[0], &args[1])
+}
+
+fn insert(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    text::insert(&args[0], Index::parse(&args[1])?, &args[2])
+}
+
+fn length(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    Ok(text::length(&args[0]).into())
+}
+
+fn map(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    let (nocase, mapping, string) = nocase_and_operands(args)?;
+    text::map(mapping, string, nocase)
+}
+
+fn matches(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    let (nocase, pattern, string) = nocase_and_operands(args)?;
+    glob::try_matches(&pattern.text(), &string.text(), nocase).map(Value::from)
+}
+
+fn range(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    text::range(&args[0], &args[1], &args[2])
+}
+
+fn repeat(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    text::repeat(&args[0], args[1].to_i32()?.into())
+}
+
+fn replace(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    let (first, last) = (Index::parse(&args[1])?, Index::parse(&args[2])?);
+    text::replace(&args[0], first, last, args.get(3).unwrap_or(&Value::EMPTY))
+}
+
+#[inline]
+fn change_case(args: &[Value], case: Case) -> Result<Value> {
+    let Some(first) = args.get(1) else { return Ok(text::to_case(&args[0], case)) };
+    let length = text::length(&args[0]);
+    let first = Index::Start(Index::parse(first)?.resolve(length).max(0));
+    let last = args.get(2).map_or(Ok(first), Index::parse)?;
+    Ok(text::range_to_case(&args[0], case, Index::range(first, last, length)))
+}
+
+#[inline]
+fn trim(args: &[Value], ends: Ends) -> Result<Value> {
+    Ok(text::trim(&args[0], args.get(1), ends))
+}
+
+fn word_end(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    Ok(text::word_end(&args[0], Index::parse(&args[1])?).into())
+}
+
+fn word_start(_: &mut Interp, args: &[Value]) -> Result<Value> {
+    Ok(text::word_start(&args[0], Index::parse(&args[1])?).into())
+}
+
+const CLASSES: Choices<Test> = Choices::new(
+    "class",
+    &[
+        ("alnum", Test::Every(Class::Alnum)),
+        ("alpha", Test::Every(Class::Alpha)),
+        ("ascii", Test::Every(Class::Ascii)),
+        ("control", Test::Every(Class::Control)),
+        ("boolean", Test::Boolean(None)),
+        ("digit", Test::Every(Class::Digit)),
+        ("double", Test::Double),
+        ("entier", Test::Integer(u64::MAX)),
+        ("false", Test::Boolean(Some(false))),
+        ("graph", Test::Every(Class::Graph)),
+        ("integer", Test::Integer(32)),
+        ("list", Test::List),
+        ("lower", Test::Every(Class::Lower)),
+        ("print", Test::Every(Class::Print)),
+        ("punct", Test::Every(Class::Punct)),
+        ("space", Test::Every(Class::Space)),
+        ("true", Test::Boolean(Some(true))),
+        ("upper", Test::Every(Class::Upper)),
+        ("wideinteger", Test::Integer(64)),
+        ("wordchar", Test::Every(Class::Word)),
+        ("xdigit", Test::Every(Class::Xdigit)),
+    ],
+)
+.with_later(&[("dict", Test::Dict)]);
+
+fn is(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    #[derive(Clone, Copy)]
+    enum Flag {
+        Strict,
+        FailIndex,
+    }
+    const FLAGS: Choices<Flag> =
+        Choices::new("option", &[("-strict", Flag::Strict), ("-failindex", Flag::FailIndex)]);
+    let (test, string) = (CLASSES.get(&args[0])?, &args[args.len() - 1]);
+    let (mut words, mut strict, mut variable) = (args[1..args.len() - 1].iter(), false, None);
+    while let Some(word) = words.next() {
+        match FLAGS.get(word)? {
+            Flag::Strict => strict = true,
+            Flag::FailIndex => variable = Some(words.next().ok_or_else(|| is_usage(&args[0]))?),
+        }
+    }
+    let passes = test.passes(string, strict);
+    if let Some(variable) = variable.filter(|_| !passes) {
+        interp.set_var(variable, test.fail_index(string).into())?;
+    }
+    Ok(passes.into())
+}
+
+#[cold]
+fn is_usage(class: &Value) -> Error {
+    let name = CLASSES.names().find(|name| name.as_bytes().starts_with(&class.text()));
+    Error::usage(&format!("{} ?-strict? ?-failindex var? str", name.unwrap_or("class")))
+}

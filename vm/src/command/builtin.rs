@@ -38,6 +38,8 @@ pub struct Builtin {
     pub inline: Option<Inline>,
     /// Not in Tcl 8.6, so it never makes an abbreviation ambiguous.
     pub later: bool,
+    /// Cannot be abbreviated.
+    pub exact: bool,
     /// Reaches outside the interpreter, so a safe one hides it.
     pub privileged: bool,
 }
@@ -49,7 +51,16 @@ impl Builtin {
         arity: RangeInclusive<usize>,
         run: Run,
     ) -> Builtin {
-        Builtin { name, usage, arity, run, inline: None, later: false, privileged: false }
+        Builtin {
+            name,
+            usage,
+            arity,
+            run,
+            inline: None,
+            later: false,
+            exact: false,
+            privileged: false,
+        }
     }
 
     pub const fn new(
@@ -117,6 +128,11 @@ impl Builtin {
         self
     }
 
+    pub const fn exact(mut self) -> Builtin {
+        self.exact = true;
+        self
+    }
+
     pub const fn privileged(mut self) -> Builtin {
         self.privileged = true;
         self
@@ -128,7 +144,7 @@ impl Builtin {
             return Ok(exact);
         }
         let search = |later: bool| {
-            let rows = || table.iter().filter(move |row| row.later == later);
+            let rows = || table.iter().filter(move |row| row.later == later && !row.exact);
             let found = choice::position(rows().map(|row| row.name), word, false)?;
             rows().nth(found).ok_or(Mismatch::Unknown)
         };

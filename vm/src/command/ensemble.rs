@@ -73,6 +73,7 @@ impl Ensemble {
             let entry = |row: &Builtin| (row.name, self.namespace.qualify(&row.name.into()));
             EnsembleConfig {
                 map: self.table.iter().map(entry).collect::<Dict>().into(),
+                prefixes: !self.table.iter().any(|row| row.exact),
                 ..EnsembleConfig::default()
             }
         })
