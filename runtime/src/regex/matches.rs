@@ -94,19 +94,6 @@ impl<'a> Matches<'a> {
         Ok(true)
     }
 
-    /// Moves to the last match, and returns whether there is one.
-    pub fn advance_to_last(&mut self, want: Want) -> Result<bool> {
-        let mut last = None;
-        while self.advance(want)? {
-            // A search that fails leaves no groups behind.
-            last = self.next.map(|_| self.captures.clone());
-        }
-        if let Some(last) = last {
-            self.captures = last;
-        }
-        Ok(self.count > 0)
-    }
-
     /// How many matches there have been.
     pub fn count(&self) -> usize {
         self.count
