@@ -5,11 +5,13 @@
 
 mod binary;
 mod format;
+mod clock;
 mod language;
 mod list;
 pub mod output;
 mod package;
 mod prefix;
+mod regexp;
 mod string;
 
 use rachis_runtime::{Result, Value, glob};
@@ -19,6 +21,7 @@ use rachis_vm::{Builtin, Interp};
 pub const TABLES: &[(&str, &[Builtin])] = &[
     ("::", binary::COMMANDS),
     ("::", format::COMMANDS),
+    ("::", clock::COMMANDS),
     ("::", language::control::COMMANDS),
     ("::", language::namespace::COMMANDS),
     ("::", language::procedure::COMMANDS),
@@ -26,6 +29,7 @@ pub const TABLES: &[(&str, &[Builtin])] = &[
     ("::", list::COMMANDS),
     ("::", output::COMMANDS),
     ("::", package::COMMANDS),
+    ("::", regexp::COMMANDS),
     ("::", string::COMMANDS),
     ("::tcl", prefix::COMMANDS),
     ("::tcl::mathfunc", language::math::FUNCTIONS),
