@@ -18,11 +18,15 @@ fn main() -> ExitCode {
             interp.set_var(&"argv".into(), rest.iter().map(String::as_str).collect())?;
             interp.set_var(&"argc".into(), rest.len().into())?;
             let path = Value::from(path.as_str());
-            interp.complete(|interp| rachis_stdlib::output::source(interp, &path, true))
+            interp.complete(|interp| {
+                rachis_stdlib::system::source::push_file(interp, &path, None, true)
+            })
         }
         [] => Err(rachis_runtime::Error::new("usage: rachis FILE ?ARG ...? | -e SCRIPT")),
     });
-    match interp.conclude(outcome) {
+    let outcome = interp.conclude(outcome);
+    let closed = rachis_stdlib::channel::close_all(&mut interp);
+    match outcome.and(closed) {
         Ok(_) => ExitCode::SUCCESS,
         Err(error) => match error.fatal {
             Some(Fatal::Exit(status)) => ExitCode::from(status as u8),

@@ -6,13 +6,15 @@
 mod binary;
 mod format;
 mod clock;
+pub mod channel;
+pub mod event;
 mod language;
 mod list;
-pub mod output;
 mod package;
 mod prefix;
 mod regexp;
 mod string;
+pub mod system;
 
 use rachis_runtime::{Result, Value, glob};
 use rachis_vm::{Builtin, Interp};
@@ -22,12 +24,12 @@ pub const TABLES: &[(&str, &[Builtin])] = &[
     ("::", binary::COMMANDS),
     ("::", format::COMMANDS),
     ("::", clock::COMMANDS),
+const TABLES: &[(&str, &[Builtin])] = &[
     ("::", language::control::COMMANDS),
     ("::", language::namespace::COMMANDS),
     ("::", language::procedure::COMMANDS),
     ("::", language::variable::COMMANDS),
     ("::", list::COMMANDS),
-    ("::", output::COMMANDS),
     ("::", package::COMMANDS),
     ("::", regexp::COMMANDS),
     ("::", string::COMMANDS),
@@ -35,12 +37,18 @@ pub const TABLES: &[(&str, &[Builtin])] = &[
     ("::tcl::mathfunc", language::math::FUNCTIONS),
 ];
 
+/// Every table of commands, and the namespace that it goes in.
+pub fn tables() -> impl Iterator<Item = &'static (&'static str, &'static [Builtin])> {
+    [TABLES, channel::TABLES, event::TABLES, system::TABLES].into_iter().flatten()
+}
+
 /// Gives the current realm every command, and the variables that Tcl starts with.
 pub fn install(interp: &mut Interp) -> Result<()> {
-    for (namespace, table) in TABLES {
+    for (namespace, table) in tables() {
         interp.install(namespace, table)?;
     }
     language::variable::initialize(interp)?;
+    system::initialize(interp)?;
     Ok(())
 }
 

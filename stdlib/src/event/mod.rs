@@ -1,0 +1,247 @@
+//! The event loop: timers, idle tasks, and sources that become readable or writable. An interpreter
+//! and all its children have one loop.
+
+mod background_error;
+mod commands;
+
+pub use background_error::{error_handler, report_error, set_error_handler};
+
+use crate::channel::{Direction, Mode};
+use crate::system::posix;
+use crate::system::unix::{self, Descriptor, PATIENCE};
+use rachis_runtime::error::Fatal;
+use rachis_runtime::{Result, budget};
+use rachis_vm::{Builtin, Interp, Realm};
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::{Rc, Weak};
+use std::time::{Duration, Instant};
+
+pub const TABLES: &[(&str, &[Builtin])] =
+    &[("::", commands::COMMANDS), ("::tcl", background_error::COMMANDS)];
+
+/// Longer delays are cut to this, which no clock overflows on.
+const CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 60 * 60);
+
+/// Work for the loop. It fails only with an error that must unwind whatever is waiting.
+pub type Task = Box<dyn FnOnce(&mut Interp) -> Result<()>>;
+
+/// Names something in the loop. Later ones are greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Id(u64);
+
+/// What cancels a task.
+#[derive(Clone, Copy)]
+pub enum Ticket {
+    Timer(Instant, Id),
+    Idle(Id),
+}
+
+/// Something that becomes readable or writable.
+pub trait Source {
+    /// The awaited events that have happened, whatever the system says.
+    fn ready(&self) -> Mode;
+
+    /// Lists what to poll for the awaited events.
+    fn descriptors(&self, add: &mut dyn FnMut(Rc<Descriptor>, Direction));
+
+    fn notify(self: Rc<Self>, interp: &mut Interp, events: Mode) -> Result<()>;
+}
+
+enum Event {
+    Source(Id, Mode),
+    Timers,
+}
+
+#[derive(Default)]
+struct EventLoop {
+    timers: RefCell<BTreeMap<(Instant, Id), Task>>,
+    idle: RefCell<BTreeMap<Id, Task>>,
+    sources: RefCell<BTreeMap<Id, Rc<dyn Source>>>,
+    /// Found, and not yet handled. Nothing more is looked for until these are, so none starves.
+    queue: RefCell<VecDeque<Event>>,
+    last_id: Cell<u64>,
+}
+
+/// Runs `task` once `delay` has passed.
+pub fn after(interp: &mut Interp, delay: Duration, task: Task) -> Ticket {
+    let events = interp.shared::<EventLoop>();
+    let (due, id) = (Instant::now() + delay.min(CENTURY), events.fresh_id());
+    events.timers.borrow_mut().insert((due, id), task);
+    Ticket::Timer(due, id)
+}
+
+/// Runs `task` when there is nothing else to do.
+pub fn when_idle(interp: &mut Interp, task: Task) -> Ticket {
+    let events = interp.shared::<EventLoop>();
+    let id = events.fresh_id();
+    events.idle.borrow_mut().insert(id, task);
+    Ticket::Idle(id)
+}
+
+pub fn cancel(interp: &mut Interp, ticket: Ticket) {
+    let events = interp.shared::<EventLoop>();
+    match ticket {
+        Ticket::Timer(due, id) => events.timers.borrow_mut().remove(&(due, id)),
+        Ticket::Idle(id) => events.idle.borrow_mut().remove(&id),
+    };
+}
+
+pub fn add_source(interp: &mut Interp, source: Rc<dyn Source>) -> Id {
+    let events = interp.shared::<EventLoop>();
+    let id = events.fresh_id();
+    events.sources.borrow_mut().insert(id, source);
+    id
+}
+
+pub fn remove_source(interp: &mut Interp, id: Id) {
+    interp.shared::<EventLoop>().sources.borrow_mut().remove(&id);
+}
+
+/// Runs a script's handler in its interpreter, if that still exists. A failure becomes a background
+/// error there, unless it must unwind whatever is waiting.
+pub fn run_handler(
+    interp: &mut Interp,
+    realm: &Weak<Realm>,
+    handler: impl FnOnce(&mut Interp) -> Result<()>,
+) -> Result<()> {
+    let Some(realm) = realm.upgrade().filter(|realm| !realm.is_deleted()) else { return Ok(()) };
+    let is_waiting = Rc::ptr_eq(&realm, interp.realm());
+    interp.in_realm(&realm, |interp| match handler(interp) {
+        Err(error)
+            if matches!(error.fatal, Some(Fatal::Exit(_)))
+                || error.fatal.is_some() && is_waiting =>
+        {
+            Err(error)
+        }
+        Err(error) => {
+            report_error(interp, error);
+            Ok(())
+        }
+        Ok(()) => Ok(()),
+    })
+}
+
+/// Handles one event, or failing that the idle tasks, and says whether there was either. If `wait`
+/// is set it waits for one, unless none could ever come.
+pub fn run_one(interp: &mut Interp, wait: bool) -> Result<bool> {
+    let events = interp.shared::<EventLoop>();
+    loop {
+        budget::poll()?;
+        if events.queue.borrow().is_empty() {
+            events.collect(wait)?;
+        }
+        let event = events.queue.borrow_mut().pop_front();
+        match event {
+            Some(Event::Timers) => events.run_timers(interp)?,
+            Some(Event::Source(id, ready)) => {
+                let source = events.sources.borrow().get(&id).cloned();
+                source.map_or(Ok(()), |source| source.notify(interp, ready))?;
+            }
+            None if run_idle(interp)? => {}
+            None if wait && events.expects_more() => continue,
+            None => return Ok(false),
+        }
+        return Ok(true);
+    }
+}
+
+/// Runs the idle tasks, but not those that they add, and says whether there were any.
+pub fn run_idle(interp: &mut Interp) -> Result<bool> {
+    budget::poll()?;
+    let events = interp.shared::<EventLoop>();
+    let newest = Id(events.last_id.get());
+    let next = || {
+        Some(
+            events.idle.borrow_mut().first_entry().filter(|entry| *entry.key() <= newest)?.remove(),
+        )
+    };
+    let any = !events.idle.borrow().is_empty();
+    std::iter::from_fn(next).try_for_each(|task| task(interp))?;
+    Ok(any)
+}
+
+/// Waits without handling events.
+pub fn sleep(duration: Duration) -> Result<()> {
+    let end = Instant::now() + duration.min(CENTURY);
+    while let Some(left) = end.checked_duration_since(Instant::now()).filter(|left| !left.is_zero())
+    {
+        std::thread::sleep(left.min(PATIENCE));
+        budget::poll()?;
+    }
+    Ok(())
+}
+
+impl EventLoop {
+    fn fresh_id(&self) -> Id {
+        self.last_id.set(self.last_id.get() + 1);
+        Id(self.last_id.get())
+    }
+
+    fn next_timer(&self) -> Option<Instant> {
+        self.timers.borrow().first_key_value().map(|(key, _)| key.0)
+    }
+
+    fn expects_more(&self) -> bool {
+        let mut polled = false;
+        self.sources
+            .borrow()
+            .values()
+            .for_each(|source| source.descriptors(&mut |_, _| polled = true));
+        polled || self.next_timer().is_some()
+    }
+
+    /// Queues the events that have happened, after a short wait for some if `wait` is set.
+    fn collect(&self, wait: bool) -> Result<()> {
+        let (mut found, mut polled, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        for (&id, source) in self.sources.borrow().iter().rev() {
+            source.descriptors(&mut |descriptor, direction| {
+                polled.push((descriptor, direction));
+                owners.push(found.len());
+            });
+            found.push((id, source.ready()));
+        }
+        let is_busy = !self.idle.borrow().is_empty() || found.iter().any(|it| it.1 != Mode::NONE);
+        let timeout = match self.next_timer() {
+            _ if is_busy || !wait => Duration::ZERO,
+            Some(due) => due.saturating_duration_since(Instant::now()).min(PATIENCE),
+            None if polled.is_empty() => Duration::ZERO,
+            None => PATIENCE,
+        };
+        if !polled.is_empty() || !timeout.is_zero() {
+            let ready = unix::poll(&polled, timeout);
+            for position in ready
+                .map_err(|errno| posix::failure(errno, format_args!("can't wait for events")))?
+            {
+                let events = &mut found[owners[position]].1;
+                *events = *events | polled[position].1.into();
+            }
+        }
+        let mut queue = self.queue.borrow_mut();
+        queue.extend(
+            found
+                .into_iter()
+                .filter(|it| it.1 != Mode::NONE)
+                .map(|(id, ready)| Event::Source(id, ready)),
+        );
+        if self.next_timer().is_some_and(|due| due <= Instant::now()) {
+            queue.push_back(Event::Timers);
+        }
+        Ok(())
+    }
+
+    /// Runs the timers that are due, but not those that they add.
+    fn run_timers(&self, interp: &mut Interp) -> Result<()> {
+        let (now, newest) = (Instant::now(), Id(self.last_id.get()));
+        let next = || {
+            let mut timers = self.timers.borrow_mut();
+            Some(
+                timers
+                    .first_entry()
+                    .filter(|entry| entry.key().0 <= now && entry.key().1 <= newest)?
+                    .remove(),
+            )
+        };
+        std::iter::from_fn(next).try_for_each(|task| task(interp))
+    }
+}

@@ -1,0 +1,164 @@
+//! The `env` and `tcl_platform` arrays.
+//!
+//! A script's changes to the environment are kept here, over the process's own, and reach the
+//! interpreter's children and the processes that it starts. Changing the process's environment
+//! would race with the host's other threads.
+
+use super::encodings::{from_native, to_native};
+use super::{Resource, permit, unix};
+use rachis_runtime::{Result, Value};
+use rachis_vm::{Interp, TraceAction, Var, VarEvents};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::process::Command;
+use std::rc::Rc;
+
+/// New values, and none for a variable that was unset.
+#[derive(Default)]
+struct Changes(RefCell<BTreeMap<OsString, Option<OsString>>>);
+
+fn inherits(interp: &mut Interp) -> bool {
+    permit(interp, Resource::Environment).is_ok()
+}
+
+pub fn get_native(interp: &mut Interp, name: &OsStr) -> Option<OsString> {
+    let changed = interp.shared::<Changes>().0.borrow().get(name).cloned();
+    changed.unwrap_or_else(|| std::env::var_os(name).filter(|_| inherits(interp)))
+}
+
+/// The value of an environment variable.
+pub fn get(interp: &mut Interp, name: &str) -> Option<Value> {
+    let value = get_native(interp, name.as_ref())?;
+    from_native(interp, value).ok()
+}
+
+/// Gives a process the environment that scripts see.
+pub fn pass_to(interp: &mut Interp, command: &mut Command) {
+    if !inherits(interp) {
+        command.env_clear();
+    }
+    for (name, value) in interp.shared::<Changes>().0.borrow().iter() {
+        match value {
+            Some(value) => command.env(name, value),
+            None => command.env_remove(name),
+        };
+    }
+}
+
+/// Sets or removes an element without firing a trace.
+fn store(array: &Var, key: &Value, value: Option<Value>) {
+    match (array.array_mut(), value) {
+        (Some(mut array), Some(value)) => array.insert(key, value),
+        (Some(mut array), None) => drop(array.remove(key)),
+        (None, _) => {}
+    }
+}
+
+fn element(array: &Var, key: &Value) -> Option<Value> {
+    array.array()?.get(key)
+}
+
+/// Adds a trace that is given the array itself, which may have other names.
+fn watch(
+    array: &Rc<Var>,
+    events: VarEvents,
+    react: fn(&mut Interp, &Var, Option<&Value>, VarEvents) -> Result<()>,
+) {
+    let weak = Rc::downgrade(array);
+    let callback = move |interp: &mut Interp, _: &Value, key: Option<&Value>, event| {
+        weak.upgrade().map_or(Ok(()), |array| react(interp, &array, key, event))
+    };
+    array.add_trace(events, TraceAction::Native(Box::new(callback)));
+}
+
+/// Creates `env`. Its elements are made at once, because a link to one fires none of its traces.
+pub fn install_env(interp: &mut Interp) -> Result<()> {
+    let array = interp.ensure_array(&"::env".into(), "set")?;
+    if inherits(interp) {
+        for (name, value) in std::env::vars_os() {
+            store(&array, &from_native(interp, name)?, Some(from_native(interp, value)?));
+        }
+    }
+    synchronize(interp, &array, None, VarEvents::ARRAY)?;
+    watch(
+        &array,
+        VarEvents::ARRAY | VarEvents::READ | VarEvents::WRITE | VarEvents::UNSET,
+        synchronize,
+    );
+    Ok(())
+}
+
+fn synchronize(
+    interp: &mut Interp,
+    array: &Var,
+    key: Option<&Value>,
+    event: VarEvents,
+) -> Result<()> {
+    let changes = interp.shared::<Changes>();
+    let Some(key) = key else {
+        let changes = changes.0.borrow().clone();
+        return changes.into_iter().try_for_each(|(name, value)| {
+            store(
+                array,
+                &from_native(interp, name)?,
+                value.map(|it| from_native(interp, it)).transpose()?,
+            );
+            Ok(())
+        });
+    };
+    let name = c_string(interp, key)?;
+    if event == VarEvents::READ {
+        let value =
+            get_native(interp, &name).map(|value| from_native(interp, value)).transpose()?;
+        store(array, key, value);
+    } else {
+        let value = element(array, key).map(|value| c_string(interp, &value)).transpose()?;
+        changes.0.borrow_mut().insert(name, value);
+    }
+    Ok(())
+}
+
+/// The system's form of the text before any NUL.
+fn c_string(interp: &mut Interp, value: &Value) -> Result<OsString> {
+    to_native(interp, value.text().split(|&byte| byte == 0).next().unwrap_or_default())
+}
+
+pub fn install_platform(interp: &mut Interp) -> Result<()> {
+    let array = interp.ensure_array(&"::tcl_platform".into(), "set")?;
+    let fixed: [(&str, Value); 7] = [
+        (
+            "byteOrder",
+            if cfg!(target_endian = "big") { "bigEndian" } else { "littleEndian" }.into(),
+        ),
+        ("engine", "Rachis".into()),
+        ("pathSeparator", ":".into()),
+        ("platform", "unix".into()),
+        ("pointerSize", size_of::<usize>().into()),
+        ("threaded", true.into()),
+        ("wordSize", size_of::<i64>().into()),
+    ];
+    fixed.into_iter().for_each(|(key, value)| store(&array, &key.into(), Some(value)));
+    if !interp.realm().is_safe() {
+        let machine = ["os", "osVersion", "machine"].into_iter().zip(unix::identity());
+        machine.for_each(|(key, value)| store(&array, &key.into(), Some(value.into())));
+        watch(&array, VarEvents::ARRAY | VarEvents::READ | VarEvents::UNSET, add_user);
+    }
+    Ok(())
+}
+
+/// Set once `tcl_platform(user)` has been added, or must not be.
+#[derive(Default)]
+struct UserIsSettled(std::cell::Cell<bool>);
+
+/// Finding the user's name can load libraries and ask a server, so it waits until it is wanted.
+fn add_user(interp: &mut Interp, array: &Var, key: Option<&Value>, event: VarEvents) -> Result<()> {
+    let user = Value::from("user");
+    let is_first =
+        key.is_none_or(|key| *key == user) && !interp.state::<UserIsSettled>().0.replace(true);
+    if is_first && event != VarEvents::UNSET && element(array, &user).is_none() {
+        let name = inherits(interp).then(unix::users::current_user).flatten();
+        store(array, &user, Some(name.unwrap_or_default().into()));
+    }
+    Ok(())
+}

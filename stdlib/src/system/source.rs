@@ -1,0 +1,45 @@
+//! `source`: reading a script from a file.
+
+use super::unix::{Descriptor, OpenFlags};
+use super::{encoding, path};
+use crate::channel::Mode;
+use crate::channel::driver::Fault;
+use rachis_runtime::choice::Choices;
+use rachis_runtime::encoding::{Encoding, script};
+use rachis_runtime::{Error, Result, Value};
+use rachis_vm::{Builtin, Interp, Step};
+
+const USAGE: &str = "?-encoding name? fileName";
+
+pub const SOURCE: Builtin = Builtin::stepping("source", USAGE, 1..=3, source).privileged();
+
+fn source(interp: &mut Interp, args: &[Value]) -> Result<Step> {
+    match args {
+        [name] => push_file(interp, name, None, false),
+        [option, encoding, name] => {
+            Choices::new("option", &[("-encoding", ())]).exact().get(option)?;
+            push_file(interp, name, Some(Encoding::get(encoding)?), false)
+        }
+        _ => Err(Error::usage(USAGE)),
+    }
+}
+
+/// The text of a script file, however it was saved.
+pub fn read_script(interp: &mut Interp, name: &Value, stated: Option<Encoding>) -> Result<Value> {
+    let file = Descriptor::open(&path::native(interp, name)?, Mode::READ, OpenFlags::empty(), 0);
+    let bytes = file.map_err(Fault::from).and_then(|file| file.read_to_end());
+    let bytes =
+        bytes.map_err(|fault| fault.explain(format_args!("couldn't read file \"{name}\"")))?;
+    script::decode(bytes, stated, encoding(interp)).map(Value::from_text_vec)
+}
+
+/// Runs a script file in the current scope. `is_main` is for the file that a shell was given.
+pub fn push_file(
+    interp: &mut Interp,
+    name: &Value,
+    stated: Option<Encoding>,
+    is_main: bool,
+) -> Result<Step> {
+    let script = read_script(interp, name, stated)?;
+    crate::package::run_file(interp, name, &script, is_main)
+}

@@ -1,0 +1,25 @@
+//! Everything that is particular to Unix. The rest of the crate reaches the system through this
+//! module and the portable parts of the standard library.
+
+mod descriptor;
+pub mod files;
+pub mod net;
+pub mod process;
+pub mod users;
+
+pub use descriptor::{Descriptor, PATIENCE, poll};
+pub use rustix::fs::OFlags as OpenFlags;
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
+
+pub fn os_string(bytes: Vec<u8>) -> OsString {
+    OsString::from_vec(bytes)
+}
+
+/// The system's name, its version, and the machine's kind.
+pub fn identity() -> [String; 3] {
+    let names = rustix::system::uname();
+    [names.sysname(), names.release(), names.machine()]
+        .map(|name| name.to_string_lossy().into_owned())
+}

@@ -1,0 +1,45 @@
+//! How a child process ended, in Tcl's words.
+
+use rustix::process::Signal;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+
+/// The words that run a script which does not name its interpreter.
+pub const SHELL: &[&str] = &["/bin/sh"];
+
+const SIGNALS: &[(Signal, &str, &str)] = &[
+    (Signal::ABORT, "SIGABRT", "SIGABRT"),
+    (Signal::ALARM, "SIGALRM", "alarm clock"),
+    (Signal::BUS, "SIGBUS", "bus error"),
+    (Signal::FPE, "SIGFPE", "floating-point exception"),
+    (Signal::HUP, "SIGHUP", "hangup"),
+    (Signal::ILL, "SIGILL", "illegal instruction"),
+    (Signal::INT, "SIGINT", "interrupt"),
+    (Signal::IO, "SIGIO", "input/output possible on file"),
+    (Signal::KILL, "SIGKILL", "kill signal"),
+    (Signal::PIPE, "SIGPIPE", "write on pipe with no readers"),
+    (Signal::PROF, "SIGPROF", "profiling alarm"),
+    (Signal::QUIT, "SIGQUIT", "quit signal"),
+    (Signal::SEGV, "SIGSEGV", "segmentation violation"),
+    (Signal::SYS, "SIGSYS", "bad argument to system call"),
+    (Signal::TERM, "SIGTERM", "software termination signal"),
+    (Signal::TRAP, "SIGTRAP", "trace trap"),
+    (Signal::USR1, "SIGUSR1", "user-defined signal 1"),
+    (Signal::USR2, "SIGUSR2", "user-defined signal 2"),
+    (Signal::VTALARM, "SIGVTALRM", "virtual time alarm"),
+    (Signal::XCPU, "SIGXCPU", "exceeded CPU time limit"),
+    (Signal::XFSZ, "SIGXFSZ", "exceeded file size limit"),
+];
+
+pub enum Ending {
+    Exited(i32),
+    Killed { name: &'static str, message: &'static str },
+}
+
+pub fn ending(status: ExitStatus) -> Ending {
+    match (status.code(), SIGNALS.iter().find(|entry| Some(entry.0.as_raw()) == status.signal())) {
+        (Some(code), _) => Ending::Exited(code),
+        (None, Some(&(_, name, message))) => Ending::Killed { name, message },
+        (None, None) => Ending::Killed { name: "unknown signal", message: "unknown signal" },
+    }
+}

@@ -1,0 +1,28 @@
+//! The system's users and groups.
+
+use std::path::PathBuf;
+use uzers::os::unix::UserExt;
+
+pub fn home(user: &str) -> Option<PathBuf> {
+    Some(uzers::get_user_by_name(user)?.home_dir().to_owned())
+}
+
+pub fn current_user() -> Option<String> {
+    user_name(uzers::get_current_uid())
+}
+
+pub fn user_name(id: u32) -> Option<String> {
+    Some(uzers::get_user_by_uid(id)?.name().to_string_lossy().into_owned())
+}
+
+pub fn user_id(name: &str) -> Option<u32> {
+    Some(uzers::get_user_by_name(name)?.uid())
+}
+
+pub fn group_name(id: u32) -> Option<String> {
+    Some(uzers::get_group_by_gid(id)?.name().to_string_lossy().into_owned())
+}
+
+pub fn group_id(name: &str) -> Option<u32> {
+    Some(uzers::get_group_by_name(name)?.gid())
+}
