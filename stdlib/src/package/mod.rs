@@ -14,7 +14,11 @@ pub struct Embedded {
     pub load: fn(&mut Interp) -> Result<Value>,
 }
 
-pub const EMBEDDED: &[Embedded] = &[];
+pub const EMBEDDED: &[Embedded] = &[Embedded {
+    name: "msgcat",
+    version: "1.6.1",
+    load: |interp| interp.eval_global(&include_str!("msgcat.tcl").into()),
+}];
 
 /// `info script`.
 #[derive(Default)]
