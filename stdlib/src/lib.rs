@@ -4,10 +4,10 @@
 #![doc(hidden)]
 
 mod binary;
-mod format;
-mod clock;
 pub mod channel;
+mod clock;
 pub mod event;
+mod format;
 mod language;
 mod list;
 mod package;
@@ -20,11 +20,10 @@ use rachis_runtime::{Result, Value, glob};
 use rachis_vm::{Builtin, Interp};
 
 /// Each table of commands, and the namespace that it goes in.
-pub const TABLES: &[(&str, &[Builtin])] = &[
+const TABLES: &[(&str, &[Builtin])] = &[
     ("::", binary::COMMANDS),
     ("::", format::COMMANDS),
     ("::", clock::COMMANDS),
-const TABLES: &[(&str, &[Builtin])] = &[
     ("::", language::control::COMMANDS),
     ("::", language::namespace::COMMANDS),
     ("::", language::procedure::COMMANDS),
