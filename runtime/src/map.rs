@@ -205,6 +205,16 @@ impl<V> OrderedMap<V> {
         self.iter().map(|entry| entry.1)
     }
 
+    /// How the table is laid out, for people.
+    pub fn statistics(&self) -> String {
+        let buckets = self.table.as_ref().map_or(LINEAR, |table| table.capacity());
+        let gaps = self.entries.len() - self.len();
+        format!(
+            "{} entries in table, {buckets} buckets\nnumber of gaps left by removal: {gaps}",
+            self.len
+        )
+    }
+
     pub fn into_entries(self) -> impl Iterator<Item = (Value, V)> {
         self.entries.into_vec().into_iter().flatten()
     }

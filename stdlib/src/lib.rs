@@ -3,9 +3,12 @@
 //! This crate is an inner part of `rachis`, and its API may change in any release.
 #![doc(hidden)]
 
+mod array;
 mod binary;
 pub mod channel;
+pub mod child;
 mod clock;
+mod dict;
 pub mod event;
 mod format;
 mod language;
@@ -29,7 +32,12 @@ const TABLES: &[(&str, &[Builtin])] = &[
     ("::", language::procedure::COMMANDS),
     ("::", language::variable::COMMANDS),
     ("::", list::COMMANDS),
-    ("::", package::COMMANDS),
+    ("::", array::COMMANDS),
+    ("::", child::COMMANDS),
+    ("::", dict::COMMANDS),
+    ("::", language::info::COMMANDS),
+    ("::", language::trace::COMMANDS),
+    ("::tcl::mathop", language::operator::OPERATORS),
     ("::", regexp::COMMANDS),
     ("::", string::COMMANDS),
     ("::tcl", prefix::COMMANDS),
@@ -38,7 +46,7 @@ const TABLES: &[(&str, &[Builtin])] = &[
 
 /// Every table of commands, and the namespace that it goes in.
 pub fn tables() -> impl Iterator<Item = &'static (&'static str, &'static [Builtin])> {
-    [TABLES, channel::TABLES, event::TABLES, system::TABLES].into_iter().flatten()
+    [TABLES, channel::TABLES, event::TABLES, package::TABLES, system::TABLES].into_iter().flatten()
 }
 
 /// Gives the current realm every command, and the variables that Tcl starts with.
@@ -46,7 +54,12 @@ pub fn install(interp: &mut Interp) -> Result<()> {
     for (namespace, table) in tables() {
         interp.install(namespace, table)?;
     }
+    for path in ["::tcl::mathfunc", "::tcl::mathop"] {
+        let namespace = interp.ensure_namespace(path.as_bytes())?;
+        interp.set_export_patterns(&namespace, vec!["*".into()]);
+    }
     language::variable::initialize(interp)?;
+    package::initialize(interp)?;
     system::initialize(interp)?;
     Ok(())
 }

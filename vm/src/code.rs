@@ -33,6 +33,8 @@ pub(crate) struct Code {
     /// For a proc: the number of parameters, and whether the last is `args`.
     pub parameters: usize,
     pub variadic: bool,
+    /// Where the text starts, if it is known to be in a file.
+    pub origin: Option<crate::Origin>,
     purpose: Purpose,
     /// The inline epoch and the namespace's key for which the assumptions were last checked.
     checked: Cell<(u64, u64)>,
@@ -47,6 +49,7 @@ impl Code {
             variables: OnceCell::new(),
             parameters: 0,
             variadic: false,
+            origin: None,
             unit,
             purpose,
             checked: Cell::new(checked),

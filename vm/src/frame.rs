@@ -4,7 +4,6 @@ use crate::code::Code;
 use crate::variable::Slot;
 use crate::{FrameContext, Interp, Namespace, Role, Step};
 use rachis_compiler::bytecode::{Dst, Instruction, Reg, SPARE_REGISTERS};
-use rachis_runtime::trace::Location;
 use rachis_runtime::{Error, OrderedMap, Result, Value, error};
 use std::rc::Rc;
 
@@ -96,16 +95,6 @@ impl Frame {
     #[inline]
     pub fn extra(&mut self) -> &mut Extra {
         self.extra.get_or_insert_with(Box::default)
-    }
-
-    /// The command that is running in this frame.
-    fn location(&self) -> Option<Location> {
-        use rachis_compiler::bytecode::SpanKind::Command;
-        let unit = &self.code.unit;
-        unit.spans_at(self.position().checked_sub(1)?).find_map(|span| match span.kind {
-            Command { place, .. } => Some(unit.location(place)),
-            _ => None,
-        })
     }
 }
 
@@ -269,13 +258,6 @@ impl Interp {
             words.extend_from_slice(&value(frame.code.parameters).list().unwrap_or_default());
         }
         words.into()
-    }
-
-    /// The command running in each frame, from the outermost, with the frame's scope.
-    pub fn running_commands(&self) -> Vec<(Scope, Location)> {
-        let in_realm =
-            self.fiber.frames.iter().filter(|frame| frame.namespace.realm_id() == self.realm.id());
-        in_realm.filter_map(|frame| Some((frame.scope, frame.location()?))).collect()
     }
 
     /// Schedules a command to replace the current proc when it returns.

@@ -3,10 +3,10 @@
 use crate::code::CodeCache;
 use crate::coroutine::Coroutine;
 use crate::frame::{Fiber, FrameKind, Scope};
-use crate::limits::{FUEL, MOST_NATIVE_DEPTH, too_deep};
+use crate::limits::{FUEL, MOST_NATIVE_DEPTH, Watch, too_deep};
 use crate::realm::{Realm, States};
 use crate::{Namespace, Role};
-use rachis_runtime::{Error, Result, Value, stack};
+use rachis_runtime::{Error, Result, Value, budget, stack};
 use std::any::Any;
 use std::rc::Rc;
 
@@ -36,8 +36,11 @@ pub struct Interp {
     pub(crate) fiber: Fiber,
     /// Counts down at calls and jumps. Limits are checked when it runs out.
     pub(crate) fuel: i32,
-    /// The fuel used before the current tankful.
-    pub(crate) steps: u64,
+    /// The fuel that there was after the last check.
+    pub(crate) tank: i32,
+    pub(crate) watch: Rc<Watch>,
+    /// The depth at which the current realm was entered, from which its recursion is counted.
+    pub(crate) depth_at_entry: usize,
     /// The number of frames that this fiber may have.
     pub(crate) frame_limit: usize,
     /// Changes when a cached command may no longer be what its name means.
@@ -79,7 +82,9 @@ impl Interp {
         let mut interp = Interp {
             fiber: Fiber::default(),
             fuel: FUEL,
-            steps: 0,
+            tank: FUEL,
+            watch: Rc::default(),
+            depth_at_entry: 0,
             frame_limit: 0,
             command_epoch: 1,
             inline_epoch: 1,
@@ -148,7 +153,7 @@ impl Interp {
     pub fn in_scope<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Interp) -> T) -> T {
         self.push_exit(scope, self.scope_namespace(scope));
         let result = work(self);
-        self.fiber.frames.pop();
+        self.pop_frame();
         result
     }
 
@@ -160,12 +165,20 @@ impl Interp {
     /// Runs to its end whatever `start` pushes.
     pub fn complete(&mut self, start: impl FnOnce(&mut Interp) -> Result<Step>) -> Result<Value> {
         self.deeper(|interp| {
+            interp.check_depth()?;
             interp.push_exit(interp.scope(), interp.current_namespace().clone());
+            let outer_watchdog = (interp.nested_runs == 0).then(|| {
+                let watch = interp.watch.clone();
+                budget::set_watchdog(Some(Rc::new(move || watch.check())))
+            });
             interp.nested_runs += 1;
             let started = start(interp);
             interp.deliver(started);
             let mut outcome = interp.dispatch();
             interp.nested_runs -= 1;
+            if let Some(watchdog) = outer_watchdog {
+                budget::set_watchdog(watchdog);
+            }
             interp.fiber.frames.pop();
             if let Err(error) = &mut outcome {
                 error.usage = None;

@@ -12,6 +12,7 @@ mod interp;
 mod limits;
 mod namespace;
 pub mod options;
+mod origin;
 mod realm;
 mod run;
 mod script;
@@ -23,7 +24,9 @@ pub use command::{
 };
 pub use frame::Scope;
 pub use interp::{Interp, Step};
+pub use limits::Resource;
 pub use namespace::Namespace;
+pub use origin::{Origin, RunningCommand};
 pub use rachis_compiler::Inline;
 pub use rachis_compiler::bytecode::Edit;
 pub use rachis_compiler::syntax::{Substitutions, is_complete};

@@ -1,9 +1,13 @@
-//! Bounds on depth, and the periodic check that lets a script be stopped.
+//! Bounds on depth, steps and time, and the periodic check that lets a script be stopped.
 
 use crate::{Interp, Realm};
+use rachis_runtime::error::Fatal;
 use rachis_runtime::{Error, Result, budget};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::SystemTime;
 
-/// Calls and jumps between checks.
+/// The most calls and jumps between checks.
 pub(crate) const FUEL: i32 = 10_000;
 
 /// The deepest that builtins may call one another on the native stack.
@@ -12,9 +16,85 @@ pub(crate) const MOST_NATIVE_DEPTH: usize = 4000;
 /// The most frames that there may be, whatever the recursion limit.
 const MOST_FRAMES: usize = 10_000_000;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Resource {
+    /// Calls and jumps.
+    Steps,
+    Time,
+}
+
+/// Is told that a realm has reached a limit, and may raise it.
+type LimitHandler = fn(&mut Interp, &Rc<Realm>, Resource);
+
+/// One realm's limits. They bind its children too, whose steps count as its own.
+#[derive(Default)]
+pub(crate) struct Limits {
+    steps: Cell<u64>,
+    most_steps: Cell<Option<u64>>,
+    deadline: Cell<Option<SystemTime>>,
+    handler: Cell<Option<LimitHandler>>,
+    /// What to raise when the realm next runs.
+    cancellation: RefCell<Option<Error>>,
+}
+
+/// What a long builtin has to check, without the interpreter at hand.
+#[derive(Default)]
+pub(crate) struct Watch {
+    /// The earliest deadline in force, and whose it is.
+    deadline: Cell<Option<(SystemTime, u64)>>,
+}
+
+impl Watch {
+    pub fn check(&self) -> Result<()> {
+        match self.deadline.get() {
+            Some((deadline, realm)) if SystemTime::now() > deadline => {
+                Err(exceeded(Resource::Time, realm))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 #[cold]
 pub(crate) fn too_deep() -> Error {
     Error::new("too many nested evaluations (infinite loop?)").with_code("TCL LIMIT STACK")
+}
+
+fn exceeded(resource: Resource, realm: u64) -> Error {
+    let mut error = match resource {
+        Resource::Steps => {
+            Error::new("command count limit exceeded").with_code("TCL LIMIT COMMANDS")
+        }
+        Resource::Time => Error::new("time limit exceeded").with_code("TCL LIMIT TIME"),
+    };
+    error.fatal = Some(Fatal::Limit(realm));
+    error
+}
+
+impl Realm {
+    /// This realm and its ancestors.
+    pub(crate) fn lineage(self: &Rc<Self>) -> impl Iterator<Item = &Rc<Realm>> {
+        std::iter::successors(Some(self), |realm| realm.parent())
+    }
+
+    pub fn step_limit(&self) -> Option<u64> {
+        self.limits.most_steps.get()
+    }
+
+    pub fn deadline(&self) -> Option<SystemTime> {
+        self.limits.deadline.get()
+    }
+
+    pub fn on_limit(&self, handler: LimitHandler) {
+        self.limits.handler.set(Some(handler));
+    }
+
+    fn has_exceeded(&self, resource: Resource) -> bool {
+        match resource {
+            Resource::Steps => self.step_limit().is_some_and(|most| self.limits.steps.get() > most),
+            Resource::Time => self.deadline().is_some_and(|deadline| SystemTime::now() > deadline),
+        }
+    }
 }
 
 impl Interp {
@@ -27,13 +107,30 @@ impl Interp {
     pub(crate) fn update_frame_limit(&mut self) {
         // The host's two frames and the outermost script are not levels.
         let limit = self.realm.recursion_limit().min(MOST_FRAMES) + 3;
-        self.frame_limit =
-            limit.saturating_sub(self.fiber.depth_below) + self.fiber.continuations.len();
+        self.frame_limit = (limit + self.depth_at_entry).saturating_sub(self.fiber.depth_below)
+            + self.fiber.continuations.len();
     }
 
     pub fn set_recursion_limit(&mut self, realm: &Realm, limit: usize) {
         realm.recursion_limit.set(limit);
         self.update_frame_limit();
+    }
+
+    /// Sets the count of steps, since the realm was made, past which it stops.
+    pub fn set_step_limit(&mut self, realm: &Realm, most: Option<u64>) {
+        realm.limits.most_steps.set(most);
+        self.refuel();
+    }
+
+    pub fn set_deadline(&mut self, realm: &Realm, deadline: Option<SystemTime>) {
+        realm.limits.deadline.set(deadline);
+        self.refuel();
+    }
+
+    /// Makes `realm` raise `error` as soon as it runs again.
+    pub fn cancel_realm(&mut self, realm: &Realm, error: Error) {
+        realm.limits.cancellation.replace(Some(error));
+        self.refuel();
     }
 
     /// Fails if there is no room for another frame.
@@ -42,14 +139,35 @@ impl Interp {
         if self.fiber.frames.len() < self.frame_limit { Ok(()) } else { Err(too_deep()) }
     }
 
-    /// The calls and jumps made so far.
+    /// The calls and jumps that the current realm has made.
     pub fn steps(&self) -> u64 {
-        self.steps.wrapping_add((FUEL - self.fuel) as u64)
+        self.realm.limits.steps.get() + (self.tank - self.fuel) as u64
     }
 
-    /// Makes the next call or jump a checkpoint.
-    pub(crate) fn check_soon(&mut self) {
-        (self.steps, self.fuel) = (self.steps().wrapping_sub(FUEL as u64), 0);
+    /// Charges the fuel used to the current realm, and takes as much more as its limits allow.
+    pub(crate) fn refuel(&mut self) {
+        let used = (self.tank - self.fuel) as u64;
+        let (mut tank, mut deadline) =
+            (if self.postponed.is_some() { 0 } else { FUEL as u64 }, None);
+        for realm in self.realm.lineage() {
+            let limits = &realm.limits;
+            limits.steps.set(limits.steps.get() + used);
+            tank = tank.min(
+                limits
+                    .most_steps
+                    .get()
+                    .map_or(tank, |most| most.saturating_sub(limits.steps.get())),
+            );
+            if limits.cancellation.borrow().is_some() {
+                tank = 0;
+            }
+            deadline = deadline
+                .into_iter()
+                .chain(limits.deadline.get().map(|moment| (moment, realm.id())))
+                .min();
+        }
+        (self.tank, self.fuel) = (tank as i32, tank as i32);
+        self.watch.deadline.set(deadline);
     }
 
     /// Counts one call or jump.
@@ -59,10 +177,26 @@ impl Interp {
         if self.fuel < 0 { self.checkpoint() } else { Ok(()) }
     }
 
+    /// Fails if the script has to stop.
     #[cold]
-    pub(crate) fn checkpoint(&mut self) -> Result<()> {
-        (self.steps, self.fuel) = (self.steps(), FUEL);
-        self.postponed.take().map_or(Ok(()), Err)?;
+    pub fn checkpoint(&mut self) -> Result<()> {
+        let postponed = self.postponed.take();
+        self.refuel();
+        postponed.map_or(Ok(()), Err)?;
+        for realm in self.realm.clone().lineage() {
+            realm.limits.cancellation.take().map_or(Ok(()), Err)?;
+            for resource in [Resource::Steps, Resource::Time] {
+                if realm.has_exceeded(resource)
+                    && let Some(handler) = realm.limits.handler.take()
+                {
+                    handler(self, realm, resource);
+                    realm.on_limit(handler);
+                }
+                if realm.has_exceeded(resource) {
+                    return Err(exceeded(resource, realm.id()));
+                }
+            }
+        }
         budget::check_overrun()?;
         budget::poll()
     }

@@ -43,6 +43,7 @@ pub struct Realm {
     pub(crate) recursion_limit: Cell<usize>,
     /// `info errorstack`.
     pub(crate) error_stack: RefCell<Value>,
+    pub(crate) limits: crate::limits::Limits,
     safe: Cell<bool>,
     deleted: Cell<bool>,
     finalizers: RefCell<Vec<Finalizer>>,
@@ -60,6 +61,7 @@ impl Realm {
             hidden: RefCell::default(),
             recursion_limit: Cell::new(limit),
             error_stack: RefCell::default(),
+            limits: Default::default(),
             safe: Cell::new(false),
             deleted: Cell::new(false),
             finalizers: RefCell::default(),
@@ -153,8 +155,18 @@ impl Interp {
         }
     }
 
-    fn switch_realm(&mut self, realm: Rc<Realm>) -> Rc<Realm> {
-        let previous = std::mem::replace(&mut self.realm, realm);
+    /// Whether `realm` is in the middle of a script on this fiber.
+    pub fn is_running(&self, realm: &Realm) -> bool {
+        self.fiber.frames.iter().rev().any(|frame| frame.namespace.realm_id() == realm.id)
+    }
+
+    fn switch_realm(&mut self, (realm, depth): (Rc<Realm>, usize)) -> (Rc<Realm>, usize) {
+        self.refuel();
+        let previous = (
+            std::mem::replace(&mut self.realm, realm),
+            std::mem::replace(&mut self.depth_at_entry, depth),
+        );
+        self.refuel();
         self.update_frame_limit();
         previous
     }
@@ -162,25 +174,38 @@ impl Interp {
     /// Runs Rust code in another realm.
     pub fn in_realm<T>(&mut self, realm: &Rc<Realm>, work: impl FnOnce(&mut Interp) -> T) -> T {
         let (scope, namespace) = self.scope_in(realm);
+        let previous = self.switch_realm((realm.clone(), self.entry_depth(realm)));
         self.push_exit(scope, namespace);
-        let previous = self.switch_realm(realm.clone());
         let result = work(self);
+        self.pop_frame();
         self.switch_realm(previous);
-        self.fiber.frames.pop();
         result
     }
 
+    /// A realm's recursion counts from the first time that it was entered.
+    fn entry_depth(&self, realm: &Realm) -> usize {
+        let Some(first) =
+            self.fiber.frames.iter().position(|frame| frame.namespace.realm_id() == realm.id)
+        else {
+            return self.depth();
+        };
+        if realm.parent.is_none() { 0 } else { first.min(self.depth()) }
+    }
+
     /// Switches to `realm` for whatever the calling builtin does from here on, and back afterwards.
-    /// Nothing can yield across the switch.
-    pub fn enter_realm(&mut self, realm: &Rc<Realm>) {
+    /// Nothing can yield across the switch. Fails if the realm is past a limit.
+    pub fn enter_realm(&mut self, realm: &Rc<Realm>) -> Result<()> {
+        self.check_depth()?;
         let (scope, namespace) = self.scope_in(realm);
-        let (previous, coroutine) = (self.switch_realm(realm.clone()), self.coroutine.take());
+        let (previous, coroutine) =
+            (self.switch_realm((realm.clone(), self.entry_depth(realm))), self.coroutine.take());
         let leave = move |interp: &mut Interp, outcome: Result<Value>| {
             interp.switch_realm(previous);
             interp.coroutine = coroutine;
             outcome.map(Step::Done)
         };
         self.then_in(scope, namespace, Box::new(leave));
+        self.checkpoint()
     }
 
     /// Deletes a realm, its children, and all that they hold.

@@ -3,7 +3,7 @@
 use crate::code::{Code, Purpose};
 use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
-use crate::{Inline, Interp, Namespace, Step, Substitutions};
+use crate::{Inline, Interp, Namespace, Origin, Step, Substitutions};
 use rachis_runtime::number::arith;
 use rachis_runtime::{Result, Value};
 use std::rc::Rc;
@@ -26,6 +26,7 @@ struct Progress {
     script: Value,
     offset: usize,
     line: usize,
+    file: Option<Value>,
     direct: bool,
     role: Role,
 }
@@ -82,6 +83,7 @@ impl Interp {
                 script: script.clone(),
                 offset: 0,
                 line: 1,
+                file: None,
                 direct: false,
                 role,
             });
@@ -92,12 +94,13 @@ impl Interp {
 
     /// Runs a script once, in memory that does not grow with its length. If `direct`, an error's
     /// trace shows every enclosing command, as tclsh's does for its main file.
-    pub fn push_file(&mut self, script: &Value, direct: bool) -> Result<Step> {
+    pub fn push_file(&mut self, file: &Value, script: &Value, direct: bool) -> Result<Step> {
         self.realm.check_alive()?;
         self.push_piece(Progress {
             script: script.clone(),
             offset: 0,
             line: 1,
+            file: Some(file.clone()),
             direct,
             role: Role::Plain,
         })
@@ -107,11 +110,12 @@ impl Interp {
         let (place, script, role) = (self.here(), progress.script.clone(), progress.role);
         let text = &script.text()[progress.offset..];
         let mut length = 0;
-        let code = self.compile(&place.1, Purpose::Script, |compiler| {
+        let mut code = self.compile(&place.1, Purpose::Script, |compiler| {
             let piece = compiler.piece(text, progress.line, progress.direct);
             length = piece.length;
             piece.unit
         });
+        code.origin = progress.file.clone().map(|file| Origin { file, line: 1 });
         if length < text.len() {
             progress.offset += length;
             progress.line += memchr::memchr_iter(b'\n', &text[..length]).count();

@@ -1,7 +1,10 @@
 //! The commands that make up the language itself: control, procs, variables and names.
 
 pub mod control;
+pub mod info;
 pub mod math;
 pub mod namespace;
+pub mod operator;
 pub mod procedure;
+pub mod trace;
 pub mod variable;

@@ -27,6 +27,7 @@ fn proc_command(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     })?;
     let procedure = Procedure::new(&args[1], args[2].clone())
         .map_err(|error| error.with_note(format_args!("creating proc \"{tail}\"")))?;
+    let procedure = procedure.with_origin(interp.origin_of(&args[2]));
     interp.define_command(&home, &tail, Implementation::Proc(Rc::new(procedure)));
     Ok(Value::EMPTY)
 }
@@ -56,10 +57,10 @@ fn tailcall(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 }
 
 /// A lambda expression, parsed. It is cached on the value, so it holds a copy of the text.
-pub struct Lambda {
-    pub procedure: Procedure,
+struct Lambda {
+    procedure: Procedure,
     namespace: Value,
-    pub text: Value,
+    text: Value,
 }
 
 impl Lambda {
@@ -88,6 +89,10 @@ impl FrameContext for Lambda {
 
     fn complete_words(&self, words: &mut Vec<Value>) {
         words.push(self.text.clone());
+    }
+
+    fn frame_fields(&self) -> Vec<(&'static str, Value)> {
+        vec![("lambda", self.text.clone())]
     }
 }
 

@@ -1,10 +1,26 @@
 //! Finding and loading code: scripts in files, packages and modules.
 
+mod autoload;
+mod registry;
+mod search;
+mod version;
+
+pub use search::initialize;
+
 use rachis_runtime::{Result, Value, trace};
-use rachis_vm::{Builtin, Interp, Step};
+use rachis_vm::{ANY, Builtin, Interp, Step};
 use std::cell::RefCell;
 
-pub const COMMANDS: &[Builtin] = &[];
+pub const TABLES: &[(&str, &[Builtin])] =
+    &[("::", COMMANDS), ("::", autoload::COMMANDS), ("::tcl::tm", search::MODULE_COMMANDS)];
+
+const COMMANDS: &[Builtin] = &[
+    Builtin::options("package", "option ?arg ...?", "option", registry::PACKAGE),
+    Builtin::new("tclPkgUnknown", "name ?arg ...?", 1..=ANY, search::read_indexes),
+];
+
+/// The packages that every interpreter starts with, and their versions.
+const ALWAYS_PROVIDED: &[(&str, &str)] = &[("Tcl", crate::TCL_PATCH_LEVEL), ("zlib", "2.0.1")];
 
 /// A package inside the binary.
 pub struct Embedded {
@@ -26,13 +42,15 @@ pub struct CurrentScript(pub RefCell<Value>);
 
 /// Runs the decoded text of the file at `path`, as `source` does.
 pub fn run_file(interp: &mut Interp, path: &Value, script: &Value, direct: bool) -> Result<Step> {
-    let (current, path) = (interp.state::<CurrentScript>(), path.clone());
+    let (current, shown) = (interp.state::<CurrentScript>(), path.clone());
     let outer = current.0.replace(path.clone());
     interp.then(move |interp, outcome| {
         current.0.replace(outer);
-        let name = trace::abridged(&path.text(), 150);
+        let name = trace::abridged(&shown.text(), 150);
         let outcome = outcome.map_err(|error| error.with_place(format_args!("file \"{name}\"")));
         interp.absorb_return(outcome).map(Step::Done)
     });
-    interp.push_file(script, direct)
+    let absolute = std::path::absolute(&*path.to_str())
+        .map(|absolute| absolute.to_string_lossy().into_owned());
+    interp.push_file(&absolute.map_or_else(|_| path.clone(), Value::from), script, direct)
 }

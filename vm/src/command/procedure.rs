@@ -4,7 +4,7 @@ use super::Command;
 use crate::code::{Code, Purpose};
 use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
-use crate::{Interp, Namespace, Step};
+use crate::{Interp, Namespace, Origin, Step};
 use rachis_runtime::error::Usage;
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::any::Any;
@@ -20,6 +20,9 @@ pub trait FrameContext: Any {
 
     /// Adds to the command's name the words that come before the arguments.
     fn complete_words(&self, words: &mut Vec<Value>);
+
+    /// What `info frame` says of the body.
+    fn frame_fields(&self) -> Vec<(&'static str, Value)>;
 }
 
 #[derive(Clone)]
@@ -36,6 +39,7 @@ pub struct Procedure {
     required: usize,
     body: Value,
     instance_variables: Vec<Value>,
+    origin: Option<Origin>,
     code: RefCell<Option<Rc<Code>>>,
 }
 
@@ -84,6 +88,7 @@ impl Procedure {
             required,
             body,
             instance_variables: Vec::new(),
+            origin: None,
             code: RefCell::default(),
         })
     }
@@ -91,7 +96,19 @@ impl Procedure {
     /// The same procedure, in which `names` are variables of the namespace that it runs in.
     pub fn with_instance_variables(&self, names: Vec<Value>) -> Procedure {
         let (parameters, body) = (self.parameters.clone(), self.body.clone());
-        Procedure { parameters, body, instance_variables: names, code: RefCell::default(), ..*self }
+        Procedure {
+            parameters,
+            body,
+            instance_variables: names,
+            origin: self.origin.clone(),
+            code: RefCell::default(),
+            ..*self
+        }
+    }
+
+    /// Records where the body is in a file: see [`Interp::origin_of`].
+    pub fn with_origin(self, origin: Option<Origin>) -> Procedure {
+        Procedure { origin, ..self }
     }
 
     pub fn parameters(&self) -> &[Parameter] {
@@ -118,6 +135,7 @@ impl Procedure {
             compiler.procedure(&names, &self.instance_variables, &self.body.text())
         });
         (code.parameters, code.variadic) = (names.len(), self.variadic);
+        code.origin = self.origin.clone();
         let code = Rc::new(code);
         // Under a step trace nothing is inlined, which is not worth keeping.
         if interp.stepping.is_empty() {

@@ -64,7 +64,7 @@ impl Interp {
     pub fn postpone_if_fatal(&mut self, error: Error) {
         if error.fatal.is_some() {
             self.postponed = Some(error);
-            self.check_soon();
+            self.refuel();
         }
     }
 
@@ -90,10 +90,7 @@ impl Interp {
         match exception.fatal {
             None => true,
             Some(Fatal::Exit(_)) => false,
-            Some(Fatal::Limit(id)) => {
-                !std::iter::successors(Some(&self.realm), |realm| realm.parent())
-                    .any(|realm| realm.id() == id)
-            }
+            Some(Fatal::Limit(id)) => !self.realm.lineage().any(|realm| realm.id() == id),
         }
     }
 

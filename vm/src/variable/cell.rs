@@ -60,6 +60,15 @@ impl Array {
         self.elements.iter().filter_map(|(key, slot)| Some((key, slot_value(slot)?)))
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = &Value> {
+        let exists = |slot: &Slot| slot.link().is_none_or(Var::is_defined);
+        self.elements.iter().filter(move |entry| exists(entry.1)).map(|entry| entry.0)
+    }
+
+    pub fn statistics(&self) -> String {
+        self.elements.statistics()
+    }
+
     pub fn get(&self, key: &Value) -> Option<Value> {
         slot_value(self.elements.get(key)?)
     }

@@ -1,0 +1,79 @@
+//! Where running commands are: in which script, and on which line of which file.
+//!
+//! A body reaches `proc` or `eval` as a plain value. Its place in a file is found by looking for
+//! its text in the command that passed it.
+
+use crate::Interp;
+use crate::frame::{Frame, FrameKind, Scope};
+use rachis_compiler::bytecode::SpanKind;
+use rachis_runtime::Value;
+use rachis_runtime::trace::Location;
+
+/// How much of a body's text has to match. A backslash-newline further on has been replaced.
+const SIGNATURE: usize = 24;
+
+/// A line of a file.
+#[derive(Clone)]
+pub struct Origin {
+    pub file: Value,
+    pub line: usize,
+}
+
+/// The command that a frame has reached.
+pub struct RunningCommand {
+    pub scope: Scope,
+    pub location: Location,
+    pub origin: Option<Origin>,
+    pub in_proc_body: bool,
+}
+
+impl RunningCommand {
+    /// Where a braced word of this command starts, if its value is `body`.
+    fn origin_of(&self, body: &[u8]) -> Option<Origin> {
+        let (origin, command) = (self.origin.as_ref()?, self.location.text());
+        let signature = &body[..body.len().min(SIGNATURE)];
+        let start = memchr::memchr_iter(b'{', command)
+            .find(|&at| command[at + 1..].starts_with(signature))?;
+        Some(Origin {
+            file: origin.file.clone(),
+            line: origin.line + memchr::memchr_iter(b'\n', &command[..start]).count(),
+        })
+    }
+}
+
+fn running_command(frame: &Frame, caller: Option<&RunningCommand>) -> Option<RunningCommand> {
+    let unit = &frame.code.unit;
+    let location =
+        unit.spans_at(frame.position().checked_sub(1)?).find_map(|span| match span.kind {
+            SpanKind::Command { place, .. } => Some(unit.location(place)),
+            _ => None,
+        })?;
+    let in_proc_body = frame.kind == FrameKind::Proc;
+    let start = frame.code.origin.clone().or_else(|| caller?.origin_of(&unit.sources[0].text));
+    let origin = start.map(|start| Origin { line: start.line + location.line() - 1, ..start });
+    Some(RunningCommand { scope: frame.scope, location, origin, in_proc_body })
+}
+
+fn running_commands<'a>(frames: impl Iterator<Item = &'a Frame>) -> Vec<RunningCommand> {
+    let mut commands = Vec::new();
+    for frame in frames {
+        commands.extend(running_command(frame, commands.last()));
+    }
+    commands
+}
+
+impl Interp {
+    /// The command running in each of this realm's frames, from the outermost.
+    pub fn running_commands(&self) -> Vec<RunningCommand> {
+        running_commands(
+            self.fiber.frames.iter().filter(|frame| frame.namespace.realm_id() == self.realm.id()),
+        )
+    }
+
+    /// Where `body` is in a file, if it is a braced word of the running command.
+    pub fn origin_of(&self, body: &Value) -> Option<Origin> {
+        let recent = &self.fiber.frames[self.fiber.frames.len().saturating_sub(16)..];
+        let known = recent.iter().rposition(|frame| frame.code.origin.is_some())?;
+        running_commands(recent[known..].iter()).last()?.origin_of(&body.text())
+    }
+}
