@@ -10,6 +10,7 @@ pub mod child;
 mod clock;
 mod dict;
 pub mod event;
+mod clock;
 mod format;
 mod language;
 mod list;

@@ -79,6 +79,9 @@ pub fn decode(text: &[u8], strict: bool) -> Result<Value> {
     let mut reader = Reader { text, at: 0, strict };
     while let Some(count) = reader.sextet(false)? {
         let mut left = usize::from(count);
+        if left == 0 {
+            reader.at += text[reader.at..].iter().take_while(|&&byte| byte != b'\n').count();
+        }
         while left > 0 {
             let mut group = [MISSING; 4];
             for sextet in &mut group {

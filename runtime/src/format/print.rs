@@ -70,7 +70,7 @@ fn convert(out: &mut Vec<u8>, spec: &Spec, arguments: &mut Arguments) -> Result<
     }
     arguments.peek()?;
     let width = arguments.amount(spec.width)?;
-    let precision = spec.precision.map(|amount| arguments.amount(amount)).transpose()?;
+    let precision = Some(arguments.amount(spec.precision)?).filter(|_| spec.has_point);
     if width.abs().max(precision.unwrap_or(0)) > i32::MAX.into() {
         return Err(fault("max size for a Tcl value exceeded", "OVERFLOW"));
     }

@@ -17,7 +17,9 @@ pub struct Spec {
     pub position: Option<u32>,
     pub flags: Flags,
     pub width: Amount,
-    pub precision: Option<Amount>,
+    /// Without `has_point`, this is read and then ignored.
+    pub precision: Amount,
+    pub has_point: bool,
     pub size: Size,
     /// Absent if the template ends first.
     pub conversion: Option<u32>,
@@ -93,7 +95,8 @@ fn take_spec(text: &mut &[u8]) -> Spec {
             *text = &text[1..];
         }
         spec.width = take_amount(text);
-        spec.precision = take_byte(text, b'.').then(|| take_amount(text));
+        spec.has_point = take_byte(text, b'.');
+        spec.precision = take_amount(text);
     }
     if take_byte(text, b'h') {
         spec.size = Size::Short;

@@ -2,6 +2,7 @@
 
 use rachis_runtime::choice::Choices;
 use rachis_runtime::list::{Collation, KeyPath, Matching, Search, Sort};
+use rachis_runtime::trace::Entry;
 use rachis_runtime::{Error, Result, Value, error};
 use rachis_vm::Interp;
 use std::cmp::Ordering;
@@ -58,17 +59,25 @@ pub fn lsort(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let mut call = [&prefix[..], &[Value::EMPTY; 2]].concat();
     sort.run_with(&list[0].list()?, |left, right| {
         (call[prefix.len()], call[prefix.len() + 1]) = (left.clone(), right.clone());
-        comparison(interp.call(&call))
+        comparison(interp.call(&call).map_err(|error| in_comparison(error, &call))?)
     })
 }
 
 #[inline]
-fn comparison(outcome: Result<Value>) -> Result<Ordering> {
-    let result = outcome.map_err(|error| error.with_note(format_args!("-compare command")))?;
+fn comparison(result: Value) -> Result<Ordering> {
     result.to_i32().map(|order| order.cmp(&0)).map_err(|_| {
         Error::new("-compare command returned non-integer result")
             .with_code("TCL OPERATION LSORT COMPARISONFAILED")
     })
+}
+
+#[cold]
+fn in_comparison(mut error: Error, call: &[Value]) -> Error {
+    let exception = &mut *error;
+    if exception.is_error() && !std::mem::take(&mut exception.trace.logged) {
+        exception.trace.add(&exception.value, Entry::Words(call.into()));
+    }
+    error.with_note(format_args!("-compare command"))
 }
 
 #[derive(Clone, Copy)]
