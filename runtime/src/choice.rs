@@ -46,7 +46,19 @@ impl<T: Copy> Choices<T> {
         self.entries.iter().chain(self.later).map(|entry| entry.0)
     }
 
+    #[inline]
     pub fn find(&self, word: &[u8]) -> Result<T, Mismatch> {
+        // The length and the last byte rule out most names without a call to compare them.
+        let is_word =
+            |name: &[u8]| name.len() == word.len() && name.last() == word.last() && name == word;
+        match self.entries.iter().find(|entry| is_word(entry.0.as_bytes())) {
+            Some(entry) => Ok(entry.1),
+            None => self.find_other(word),
+        }
+    }
+
+    #[inline(never)]
+    fn find_other(&self, word: &[u8]) -> Result<T, Mismatch> {
         let search = |entries: &[(&str, T)]| {
             position(entries.iter().map(|entry| entry.0.as_bytes()), word, self.exact)
                 .map(|found| entries[found].1)

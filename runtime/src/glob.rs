@@ -63,13 +63,21 @@ fn run<const NOCASE: bool>(
         if !NOCASE && plain && is_literal(pattern) {
             return text.ends_with(pattern);
         }
+        let starts =
+            (first == b'[' && text.len() > 256).then(|| set_members::<NOCASE>(&pattern[1..]));
         loop {
-            if !NOCASE && plain {
-                let Some(found) = crate::text::find_byte(first, text) else { return false };
-                text = &text[found..];
-            } else if text.is_empty() {
-                return false;
-            }
+            let found = match starts {
+                _ if plain && !NOCASE => crate::text::find_byte(first, text),
+                _ if plain => text
+                    .iter()
+                    .position(|byte| !byte.is_ascii() || byte.eq_ignore_ascii_case(&first)),
+                Some(ascii) => {
+                    text.iter().position(|&byte| !byte.is_ascii() || ascii >> byte & 1 == 1)
+                }
+                None => (!text.is_empty()).then_some(0),
+            };
+            let Some(found) = found else { return false };
+            text = &text[found..];
             match piece::<NOCASE>(pattern, text) {
                 Some(([], [])) => return true,
                 Some(rest @ ([_, ..], _)) => break (pattern, text) = rest,
@@ -97,6 +105,14 @@ fn piece<'p, 't, const NOCASE: bool>(
             }
         };
     }
+}
+
+/// A bit for each ASCII character that the set matches.
+#[inline(never)]
+fn set_members<const NOCASE: bool>(set: &[u8]) -> u128 {
+    let fold = |byte: u8| if NOCASE { byte.to_ascii_lowercase() } else { byte };
+    let members = (0..0x80).filter(|&byte| after_set::<NOCASE>(set, fold(byte).into()).is_some());
+    members.fold(0, |bits, byte| bits | 1 << byte)
 }
 
 /// The pattern after the set, if `code` is a member. A set needs no closing bracket.
@@ -169,6 +185,14 @@ mod tests {
         let pattern = format!("*{}b*", "?".repeat(1000));
         assert!(try_matches(pattern.as_bytes(), &[b'a'; 5000], false).is_err());
         budget::set_watchdog(None);
+    }
+
+    #[test]
+    fn a_set_is_found_far_into_long_text() {
+        let text = "x".repeat(300) + "Bq";
+        assert!(matches(b"*[a-c]q", text.as_bytes(), true));
+        assert!(!glob("*[a-c]q", &text));
+        assert!(glob("*[é]", &(text + "é")));
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! `format` and `scan`.
 
+use rachis_runtime::text::utf8;
 use rachis_runtime::{Result, Value, format};
 use rachis_vm::{ANY, Builtin, Interp};
 
@@ -14,6 +15,10 @@ fn format(_: &mut Interp, args: &[Value]) -> Result<Value> {
 
 fn scan(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let variables = &args[2..];
+    // The usual way to get a character's number.
+    if variables.is_empty() && args[1] == "%c" {
+        return Ok(utf8::chars(&args[0].text()).next().map_or(Value::EMPTY, Value::from));
+    }
     let mut scanned = format::scan(&args[0], &args[1], variables.len())?;
     if variables.is_empty() {
         return Ok(scanned.into_list());

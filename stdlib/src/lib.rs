@@ -11,6 +11,7 @@ mod clock;
 mod dict;
 pub mod event;
 mod clock;
+pub mod event;
 mod format;
 mod language;
 mod list;

@@ -5,7 +5,7 @@ check format-reorders {format {%2$s %1$s %2$s} a b} {b a b}
 check format-keeps-big-integers {format %llx [expr {1 << 70}]} 400000000000000000
 check format-drops-a-precision-without-its-point {format %5*d|%*3s 3 1 2 abcd} {    1|abcd}
 check-error format-refuses-a-mixture {format {%1$s %s} a b} {cannot mix "%" and "%n$" conversion specifiers}
-check-error format-refuses-a-huge-width {format %9999999999d 1} {max size for a Tcl value exceeded}
+check-error format-refuses-a-huge-width {format %2147483648d 1} {max size for a Tcl value exceeded}
 
 check scan-sets-only-what-it-reaches {
     set b old

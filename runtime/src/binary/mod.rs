@@ -29,7 +29,8 @@ fn bad_line_length() -> Error {
 fn push_sextets(out: &mut Vec<u8>, data: &[u8], alphabet: &[u8; 64]) {
     let spell = |[a, b, c]: [u8; 3]| {
         let bits = u32::from_be_bytes([0, a, b, c]) as usize;
-        [18, 12, 6, 0].map(|shift| alphabet[bits >> shift & 0x3f])
+        let letter = |shift: u32| alphabet[bits >> shift & 0x3f];
+        [letter(18), letter(12), letter(6), letter(0)]
     };
     let (start, (groups, rest)) = (out.len(), data.as_chunks());
     out.resize(start + 4 * groups.len(), 0);

@@ -59,7 +59,12 @@ impl Packer {
         let count = count.or_all(text.len());
         let target = self.advance(digits.bytes(count))?;
         target.fill(0);
-        for (position, &letter) in text.iter().take(count).enumerate() {
+        let text = &text[..count.min(text.len())];
+        let done = match digits.bits {
+            1 => whole_bytes::<8>(target, text, digits.high_first),
+            _ => whole_bytes::<2>(target, text, digits.high_first),
+        };
+        for (position, &letter) in text.iter().enumerate().skip(done) {
             let digit = super::hex::DIGIT_VALUES[usize::from(letter)];
             if digit >> digits.bits != 0 {
                 let name = if digits.bits == 1 { "binary" } else { "hexadecimal" };
@@ -95,6 +100,24 @@ impl Packer {
         }
         Ok(())
     }
+}
+
+/// Packs groups of `COUNT` digits for as long as they are valid, and returns the number of digits.
+fn whole_bytes<const COUNT: usize>(target: &mut [u8], text: &[u8], high_first: bool) -> usize {
+    let (bits, mut done) = (8 / COUNT, 0);
+    for (byte, letters) in target.iter_mut().zip(text.as_chunks::<COUNT>().0) {
+        let (mut packed, mut seen) = (0_u8, 0);
+        for at in 0..COUNT {
+            let digit = super::hex::DIGIT_VALUES
+                [usize::from(letters[if high_first { at } else { COUNT - 1 - at }])];
+            (packed, seen) = (packed << bits | digit, seen | digit);
+        }
+        if seen >> bits != 0 {
+            break;
+        }
+        (*byte, done) = (packed, done + COUNT);
+    }
+    done
 }
 
 #[inline]

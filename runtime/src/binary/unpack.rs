@@ -64,11 +64,24 @@ fn spell(bytes: &[u8], count: usize, digits: Digits) -> Result<Value> {
         return super::hex::encode(bytes);
     }
     crate::text::build::build(|out| {
-        budget::reserve(out, count)?;
-        out.extend((0..count).map(|position| {
-            let (byte, shift) = digits.place(position);
-            super::hex::letter(bytes[byte] >> shift & ((1 << digits.bits) - 1))
-        }));
+        budget::reserve(out, bytes.len() * 8 / digits.bits)?;
+        for &byte in bytes {
+            if digits.bits == 1 {
+                // The product has a copy of the byte every nine bits, so each byte tops out at the next bit.
+                let byte = if digits.high_first { byte } else { byte.reverse_bits() };
+                let spread = u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7;
+                out.extend_from_slice(
+                    &(spread & 0x0101_0101_0101_0101 | 0x3030_3030_3030_3030).to_le_bytes(),
+                );
+            } else {
+                let byte = if digits.high_first { byte } else { byte.rotate_left(4) };
+                out.extend_from_slice(&[
+                    super::hex::letter(byte >> 4),
+                    super::hex::letter(byte & 0xf),
+                ]);
+            }
+        }
+        out.truncate(count);
         Ok(())
     })
 }

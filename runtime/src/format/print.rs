@@ -12,6 +12,13 @@ struct Template(Vec<Piece>);
 /// `format`.
 pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
     let text = &*template.text();
+    if let ([b'%', letter], [only]) = (text, values) {
+        match letter {
+            b'c' => return Ok(Value::from_char(only.to_i32()? as u32)),
+            b'd' if only.as_int().is_some() => return Ok(only.clone()),
+            _ => {}
+        }
+    }
     let mut arguments = Arguments { values, next: 0, numbering: Numbering::default() };
     build(|out| {
         let mut print = |piece: &Piece| {

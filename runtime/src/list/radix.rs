@@ -74,16 +74,29 @@ pub(super) struct TextOrder {
 
 impl TextOrder {
     #[inline]
-    fn bits(self, text: &[u8]) -> u64 {
-        const LOW: u64 = u64::from_ne_bytes([0x7f; 8]);
-        let length = text.len().min(CHUNK + 1);
-        let mut bits = match text.first_chunk() {
+    fn bits(self, key: &Value, depth: usize) -> u64 {
+        if let Some(text) = key.inline_text().filter(|_| depth == 0) {
+            // The high word of an inline value is its tag and then its first seven bytes.
+            return self.finish(((key.bits() >> 64) as u64).swap_bytes() << 8, text.len());
+        }
+        let text = key.text();
+        let text = text.get(depth..).unwrap_or_default();
+        let length = text.len();
+        let bits = match text.first_chunk() {
             Some(bytes) => u64::from_be_bytes(*bytes),
             None => {
                 (text.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte)) << 8)
                     << (8 * (CHUNK - length))
             }
         };
+        self.finish(bits, length)
+    }
+
+    /// `bits` starts with the first of the `length` bytes that are left.
+    #[inline]
+    fn finish(self, mut bits: u64, length: usize) -> u64 {
+        const LOW: u64 = u64::from_ne_bytes([0x7f; 8]);
+        let length = length.min(CHUNK + 1);
         if self.late_nulls {
             let nulls =
                 !(((bits & LOW) + LOW) | bits | LOW) & !(u64::MAX >> (8 * length.min(CHUNK)));
@@ -100,8 +113,7 @@ impl TextOrder {
         while let Some((range, depth)) = pending.pop() {
             let (mut start, run) = (range.start, &mut entries[range]);
             for entry in run.iter_mut() {
-                entry.bits =
-                    self.bits(keys[entry.number as usize].text().get(depth..).unwrap_or_default());
+                entry.bits = self.bits(&keys[entry.number as usize], depth);
             }
             sort_bits(run);
             for tie in run.chunk_by(|entry, _| entry.tied) {

@@ -90,7 +90,7 @@ impl Search {
             (_, Collation::Ascii) => self.scan_for_text(groups, start, wanted),
             (_, Collation::Integer) => {
                 let wanted = pattern.to_wide()?;
-                self.scan(groups, start, |key| Ok(key.to_wide()? == wanted))
+                self.scan(groups, start, move |key| Ok(key.to_wide()? == wanted))
             }
             (_, collation) => {
                 let wanted = self.normalise(pattern)?;
@@ -124,9 +124,10 @@ impl Search {
         let short = Value::from_text(&wanted[..wanted.len().min(crate::value::INLINE_BYTES)]);
         let (fits, int) =
             (wanted.len() <= crate::value::INLINE_BYTES, number::canonical_int(wanted));
-        self.scan(groups, start, |key| {
+        let short = if fits { short.bits() } else { 0 };
+        self.scan(groups, start, move |key| {
             Ok(if key.is_inline_text() {
-                key.is_identical(&short) && fits
+                key.bits() == short
             } else if let Some(key) = key.as_int() {
                 Some(key) == int
             } else {
@@ -140,19 +141,14 @@ impl Search {
         &self,
         groups: &Groups,
         start: usize,
-        matches: impl Fn(&Value) -> Result<bool>,
+        matches: impl Fn(&Value) -> Result<bool> + Copy,
     ) -> Result<Value> {
         let (mut found, plain, count) = (Vec::new(), groups.is_plain(), groups.len());
         let mut next = start;
         while next < count {
             let end = count.min((next / POLL_INTERVAL + 1) * POLL_INTERVAL);
             if plain {
-                for item in &groups.items[next..end] {
-                    if matches(item)? != self.negated {
-                        break;
-                    }
-                    next += 1;
-                }
+                next += first_match(&groups.items[next..end], !self.negated, matches)?;
             } else {
                 while next < end && matches(&groups.key(next)?)? == self.negated {
                     next += 1;
@@ -223,6 +219,21 @@ impl Search {
         let steps = groups.path.iter().map(|index| index.resolve(groups.items.len() + 1));
         std::iter::once(position).chain(steps).collect()
     }
+}
+
+/// The position of the first item for which `matches` gives `wanted`, or else the length.
+#[inline(never)]
+fn first_match(
+    items: &[Value],
+    wanted: bool,
+    matches: impl Fn(&Value) -> Result<bool>,
+) -> Result<usize> {
+    for (position, item) in items.iter().enumerate() {
+        if matches(item)? == wanted {
+            return Ok(position);
+        }
+    }
+    Ok(items.len())
 }
 
 #[cfg(test)]

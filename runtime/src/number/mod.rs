@@ -119,7 +119,14 @@ impl Value {
     /// The same as [`Value::to_int`], with the `errorCode` of the commands that read 64 bits.
     #[inline]
     pub fn to_wide(&self) -> Result<i64> {
-        self.to_int().map_err(|error| match self.number() {
+        match self.as_int() {
+            Some(int) => Ok(int),
+            None => self.parse_wide(),
+        }
+    }
+
+    fn parse_wide(&self) -> Result<i64> {
+        self.parse_int().map_err(|error| match self.number() {
             Some(Number::Big(_)) => error,
             _ => error.with_code("TCL VALUE NUMBER"),
         })

@@ -124,6 +124,9 @@ pub fn to_title(code: u32) -> u32 {
 
 // The category is a direct lookup, and spares most characters the search for a mapping.
 fn look_up_lower(code: u32) -> u32 {
+    if code <= 0xff {
+        return if matches!(code, 0xc0..=0xd6 | 0xd8..=0xde) { code + 0x20 } else { code };
+    }
     if !matches!(category(code), UppercaseLetter | TitlecaseLetter | LetterNumber | OtherSymbol) {
         return code;
     }
@@ -132,6 +135,7 @@ fn look_up_lower(code: u32) -> u32 {
 
 fn look_up_upper(code: u32) -> u32 {
     match code {
+        0xe0..=0xf6 | 0xf8..=0xfe => code - 0x20,
         // Greek with a subscript iota, whose full mapping is two letters.
         0x1f80..=0x1faf => code | 8,
         0x1fb3 | 0x1fc3 | 0x1ff3 => code + 9,

@@ -38,15 +38,16 @@ pub fn compare_with(left: &Value, right: &Value, nocase: bool, limit: Option<usi
 }
 
 /// The order of the lower-case forms.
-pub fn compare_nocase(left: &[u8], right: &[u8]) -> Ordering {
-    for (at, (a, b)) in left.iter().zip(right).enumerate() {
-        if !(a | b).is_ascii() {
-            let folded = |text| utf8::chars(text).map(class::to_lower);
-            return folded(&left[at..]).cmp(folded(&right[at..]));
+pub fn compare_nocase(mut left: &[u8], mut right: &[u8]) -> Ordering {
+    while let Some(at) =
+        left.iter().zip(right).position(|(a, b)| !a.is_ascii() || !a.eq_ignore_ascii_case(b))
+    {
+        let ((a, a_length), (b, b_length)) =
+            (utf8::decode(&left[at..]), utf8::decode(&right[at..]));
+        if a != b && class::to_lower(a) != class::to_lower(b) {
+            return class::to_lower(a).cmp(&class::to_lower(b));
         }
-        if a != b && !a.eq_ignore_ascii_case(b) {
-            return a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase());
-        }
+        (left, right) = (&left[at + a_length..], &right[at + b_length..]);
     }
     left.len().cmp(&right.len())
 }

@@ -1,6 +1,6 @@
 //! Taking strings apart and putting them together by character position. Byte arrays stay bytes.
 
-use super::utf8;
+use super::{build, utf8};
 use crate::{Index, Result, Value, View, budget};
 use std::ops::Range;
 
@@ -134,10 +134,10 @@ pub fn reverse(string: &Value) -> Value {
     let text = string.text();
     let mut out = reversed(&text);
     if !string.is_ascii() {
-        let mut at = 0;
-        while at < text.len() {
-            let length = utf8::decode(&text[at..]).1;
-            at += length;
+        let (text, mut at) = (&*text, 0);
+        while let Some(ascii) = text[at..].iter().position(|byte| !byte.is_ascii()) {
+            let length = utf8::decode(&text[at + ascii..]).1;
+            at += ascii + length;
             out[text.len() - at..][..length].reverse();
         }
     }
@@ -146,6 +146,9 @@ pub fn reverse(string: &Value) -> Value {
 
 /// `string cat`.
 pub fn cat(parts: &[Value]) -> Result<Value> {
+    if parts.len() > 1 && parts.iter().all(|part| part.as_text().is_some()) {
+        return build::build(|out| parts.iter().try_for_each(|part| build::push_value(out, part)));
+    }
     let mut joined = Value::EMPTY;
     parts.iter().try_for_each(|part| joined.append(part))?;
     Ok(joined)
