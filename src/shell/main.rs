@@ -11,6 +11,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();
     let mut interp = Interp::new();
+    rachis_stdlib::channel::coalesce_stdout(&mut interp);
     let outcome = rachis_stdlib::install(&mut interp).and_then(|()| match args.as_slice() {
         [flag, script] if flag == "-e" => interp.eval(&script.as_str().into()),
         [path, rest @ ..] => {

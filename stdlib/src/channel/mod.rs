@@ -24,7 +24,7 @@ pub(crate) use commands::names;
 pub use mode::{Direction, Mode};
 pub(crate) use open::open_descriptor;
 pub use table::{
-    Standard, close_all, flush_all, set_stderr, set_stdin, set_stdout, share, transfer,
+    Standard, close_all, coalesce_stdout, flush_all, set_stderr, set_stdin, set_stdout, share, transfer,
 };
 
 use crate::system::posix::Errno;
@@ -76,6 +76,8 @@ pub struct Channel {
     unreported: Cell<Option<Fault>>,
     /// Set when the write side is to be closed once the backlog is gone.
     shutting_output: Cell<bool>,
+    /// Set for the process's standard output, until a script says how it should be buffered.
+    may_hold_lines: Cell<bool>,
     /// The copy that is using each direction.
     copies: RefCell<[Option<Rc<copy::Copy>>; 2]>,
     watch: watch::Watch,
@@ -97,6 +99,7 @@ impl Channel {
             backlogged: false.into(),
             unreported: None.into(),
             shutting_output: false.into(),
+            may_hold_lines: false.into(),
             copies: RefCell::default(),
             watch: watch::Watch::default(),
         })
@@ -149,6 +152,7 @@ impl Channel {
     fn set_blocking(self: &Rc<Self>, interp: &mut Interp, blocking: bool) -> Io<()> {
         self.top().downwards().try_for_each(|layer| layer.driver.set_blocking(interp, blocking))?;
         self.blocking.set(blocking);
+        self.stop_holding_lines()?;
         if blocking && self.backlogged.replace(false) {
             self.update_interest(interp);
         }
@@ -163,7 +167,7 @@ impl Channel {
         }
         let name = &self.name;
         self.flush_fully(interp).map_err(|_| error!("could not flush channel \"{name}\""))?;
-        driver.set_blocking(interp, self.blocking.get()).map_err(Fault::into_error)?;
+        self.stop_holding_lines().and_then(|()| driver.set_blocking(interp, self.blocking.get())).map_err(Fault::into_error)?;
         below.unread(&self.input.borrow_mut().clear());
         self.top.replace(Layer::new(Box::new(driver), Some(below), mode));
         self.mode.set(mode);

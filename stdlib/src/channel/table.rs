@@ -54,6 +54,7 @@ struct Shared {
     /// Every channel, and some that are gone.
     all: RefCell<Vec<Weak<Channel>>>,
     counts: [Cell<u64>; 3],
+    coalesces_stdout: Cell<bool>,
 }
 
 /// One interpreter's channels, by name.
@@ -137,9 +138,19 @@ pub fn standard(interp: &mut Interp, which: Standard) -> Option<Rc<Channel>> {
         Slot::Unused => {
             system::permit(interp, Resource::StandardStreams).ok()?;
             let descriptor = Rc::new(Descriptor::standard(which)?);
-            Some(create_standard(interp, which, Box::new(File(descriptor))))
+            let coalesces = which == Standard::Output && interp.shared::<Shared>().coalesces_stdout.get() && !descriptor.is_terminal();
+            let channel = create_standard(interp, which, Box::new(File(descriptor)));
+            channel.may_hold_lines.set(coalesces);
+            Some(channel)
         }
     }
+}
+
+/// Lets a rush of lines to the process's standard output share system calls, at the price of a few
+/// milliseconds' delay. Call it before any script runs. The host must then call [`flush_all`] before
+/// it prints anything itself.
+pub fn coalesce_stdout(interp: &mut Interp) {
+    interp.shared::<Shared>().coalesces_stdout.set(true);
 }
 
 fn replace_standard(interp: &mut Interp, which: Standard, driver: Box<dyn Driver>) {

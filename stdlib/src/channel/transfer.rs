@@ -4,6 +4,7 @@ use super::driver::{Fault, Io, Origin};
 use super::output::Queue;
 use super::{Channel, Direction, Life};
 use crate::system::posix::Errno;
+use crate::system::unix::burst;
 use rachis_runtime::{Value, View, budget, encoding};
 use rachis_vm::Interp;
 use std::rc::Rc;
@@ -157,9 +158,21 @@ impl Channel {
     ) -> Io<()> {
         let mut output = self.output.borrow_mut();
         output.push(data, raw, newline, self.buffer_size.get())?;
-        let is_due = !output.queue.due().is_empty();
+        let due = output.queue.due();
+        if due.is_empty() {
+            return Ok(());
+        }
+        if self.may_hold_lines.get() && let held @ (Ok(true) | Err(_)) = burst::hold(due) {
+            let count = due.len();
+            output.queue.mark_sent(count);
+            return Ok(held.map(drop)?);
+        }
         drop(output);
-        if is_due { self.send(interp) } else { Ok(()) }
+        self.send(interp)
+    }
+
+    pub(super) fn stop_holding_lines(&self) -> Io<()> {
+        if self.may_hold_lines.take() { Ok(burst::flush()?) } else { Ok(()) }
     }
 
     /// Moves a file's position back over what was read ahead, since writing starts from there.
@@ -178,6 +191,9 @@ impl Channel {
     }
 
     pub(super) fn flush_now(self: &Rc<Self>, interp: &mut Interp) -> Io<()> {
+        if self.may_hold_lines.get() {
+            burst::flush()?;
+        }
         self.output.borrow_mut().queue.make_all_due();
         self.send(interp)
     }

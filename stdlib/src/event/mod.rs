@@ -163,6 +163,7 @@ pub fn run_idle(interp: &mut Interp) -> Result<bool> {
 
 /// Waits without handling events.
 pub fn sleep(duration: Duration) -> Result<()> {
+    unix::burst::settle();
     let end = Instant::now() + duration.min(CENTURY);
     while let Some(left) = end.checked_duration_since(Instant::now()).filter(|left| !left.is_zero())
     {

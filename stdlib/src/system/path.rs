@@ -95,6 +95,7 @@ pub fn expand_home(interp: &mut Interp, name: &Value) -> Result<Value> {
 /// The name to give the system. Every use of a file starts here, so this is where access is checked.
 pub fn native(interp: &mut Interp, name: &Value) -> Result<PathBuf> {
     permit(interp, Resource::Files)?;
+    unix::burst::settle();
     let name = join(&[expand_home(interp, name)?]);
     Ok(to_native(interp, &name.text())?.into())
 }

@@ -3,7 +3,7 @@
 use super::encodings::{encoding, to_native};
 use super::posix::{self, Errno};
 use super::unix::process::{self, Ending};
-use super::unix::{Descriptor, OpenFlags, PATIENCE};
+use super::unix::{Descriptor, OpenFlags, PATIENCE, burst};
 use super::{Resource, environment, file, path, permit};
 use crate::channel::driver::{Fault, Io, Origin};
 use crate::channel::table::{self, Standard};
@@ -124,6 +124,7 @@ impl Plan {
 
     /// Starts the processes, with pipes for the script to use in the directions of `mode`.
     pub fn start(self, interp: &mut Interp, mode: Mode, errors: Errors) -> Result<Job> {
+        burst::settle();
         reap(interp);
         let mut job = Job::default();
         match self.launch(interp, mode, errors, &mut job) {

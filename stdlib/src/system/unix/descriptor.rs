@@ -1,6 +1,6 @@
 //! Open files, pipes and sockets, and waiting for them.
 
-use super::OpenFlags;
+use super::{OpenFlags, burst};
 use crate::channel::driver::{Fault, Io, Origin};
 use crate::channel::{Direction, Mode, Standard};
 use crate::system::posix;
@@ -55,6 +55,7 @@ fn poll_flags(direction: Direction) -> PollFlags {
 }
 
 fn poll_once(fds: &mut [PollFd], timeout: Duration) -> Result<usize> {
+    burst::settle();
     let timeout = Timespec::try_from(timeout).map_err(|_| Errno::INVAL)?;
     rustix::event::poll(fds, Some(&timeout))
         .or_else(|errno| if errno == Errno::INTR { Ok(0) } else { Err(errno) })
@@ -183,6 +184,7 @@ impl Descriptor {
     }
 
     fn write_once(&self, bytes: &[u8]) -> Result<usize> {
+        burst::settle();
         // A host need not ignore SIGPIPE for the sake of sockets.
         #[cfg(target_os = "linux")]
         if self.kind == FileType::Socket {
@@ -247,6 +249,7 @@ impl Descriptor {
     /// Ends a standard stream, keeping its number from being reused. Others end when dropped.
     pub fn close(&self) -> Result<()> {
         let Handle::Standard(which) = self.handle else { return Ok(()) };
+        burst::flush()?;
         if !self.blocking.get() {
             self.set_blocking(true)?;
         }

@@ -1,6 +1,7 @@
 //! Everything that is particular to Unix. The rest of the crate reaches the system through this
 //! module and the portable parts of the standard library.
 
+pub mod burst;
 mod descriptor;
 pub mod files;
 pub mod net;
