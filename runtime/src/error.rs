@@ -229,7 +229,8 @@ impl Usage {
         };
         let words: Vec<String> = self.words.iter().enumerate().map(quoted).collect();
         let form = |rest: &String| {
-            let rest = Some(rest.as_str()).filter(|rest| !rest.is_empty());
+            // A form of one space gives the trailing space that some of tclsh's messages have.
+            let rest = Some(rest.as_str()).filter(|rest| !rest.is_empty()).map(str::trim_start);
             let parts: Vec<&str> = words.iter().map(String::as_str).chain(rest).collect();
             format!("\"{}\"", parts.join(" "))
         };

@@ -42,8 +42,8 @@ impl Decoder {
             Scheme::Latin1 | Scheme::Binary => Step::Char(first.into(), 1),
             Scheme::Utf8 => step_utf8(bytes),
             Scheme::Utf16 { big_endian } => step_utf16(bytes, big_endian, at_end),
-            Scheme::Table(table) => table.step(bytes),
-            Scheme::Iso2022(variant) => self.shift.step(variant, bytes),
+            Scheme::Table(table) => table.step(bytes, at_end),
+            Scheme::Iso2022(variant) => self.shift.step(variant, bytes, at_end),
         };
         if at_end && step == Step::Incomplete { Step::Char(first.into(), 1) } else { step }
     }

@@ -47,9 +47,11 @@ fn load(variant: Variant, position: usize) -> Option<(usize, &'static Table)> {
 
 impl Shift {
     /// Reads the start of `bytes`, which are not empty.
-    pub fn step(&mut self, variant: Variant, bytes: &[u8]) -> Step {
+    pub fn step(&mut self, variant: Variant, bytes: &[u8], at_end: bool) -> Step {
         if bytes[0] >= b' ' {
-            return self.set.map_or(Step::Char(bytes[0].into(), 1), |(_, table)| table.step(bytes));
+            return self
+                .set
+                .map_or(Step::Char(bytes[0].into(), 1), |(_, table)| table.step(bytes, at_end));
         }
         let announcer = (variant == Variant::Korean).then_some(ANNOUNCER);
         for (position, escape) in

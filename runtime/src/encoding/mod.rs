@@ -244,6 +244,12 @@ mod tests {
         assert_eq!(named("ascii").encode("aé".as_bytes()).unwrap(), b"a?");
         assert_eq!(named("ebcdic").encode("一".as_bytes()).unwrap(), b"\x6f");
         assert_eq!(named("jis0208").encode(b"a").unwrap(), b"!)");
+        assert_eq!(named("dingbats").encode("一".as_bytes()).unwrap(), b"?");
+    }
+
+    #[test]
+    fn half_a_double_byte_character_at_the_end_is_dropped() {
+        assert_eq!(named("shiftjis").decode_value(b"A\x81").unwrap(), "A");
     }
 
     #[test]

@@ -71,18 +71,22 @@ impl Table {
             leads[code >> 8] = code > 0xff;
         }
         leads[0] = wide;
-        let fallback = codes[if wide { 0xff1f } else { usize::from(b'?') }];
+        let fallback = match codes[if wide { 0xff1f } else { usize::from(b'?') }] {
+            0 => b'?'.into(),
+            code => code,
+        };
         let extends_ascii = (0..128).eq(characters[..128].iter().copied());
         Table { characters, codes, leads, wide, fallback, extends_ascii }
     }
 
     /// Reads the start of `bytes`, which are not empty.
     #[inline]
-    pub fn step(&self, bytes: &[u8]) -> Step {
+    pub fn step(&self, bytes: &[u8], at_end: bool) -> Step {
         let first = bytes[0];
         let (code, length) = match bytes.get(1) {
             _ if !self.leads[usize::from(first)] => (first.into(), 1),
             Some(&second) => (u16::from_be_bytes([first, second]), 2),
+            None if at_end => return Step::Skip(1),
             None => return Step::Incomplete,
         };
         match self.characters[usize::from(code)] {

@@ -120,6 +120,9 @@ impl Stream {
         limit: usize,
         out: &mut Vec<u8>,
     ) -> Result<usize> {
+        if self.ended && self.is_compressing() && !input.is_empty() {
+            return Err(failure(Status::Misused, 0));
+        }
         let (start, mut consumed) = (out.len(), 0);
         let mut room = input.len().saturating_mul(2).clamp(256, PIECE);
         while !self.ended && out.len() - start < limit {

@@ -3,11 +3,12 @@
 use super::commands::{self, CLOSE, EOF, FLUSH, GETS, PUTS, READ, SEEK, TELL};
 use super::driver::reflected::Reflected;
 use super::driver::transform::Transform;
-use super::{Direction, Life, Mode, copy, open_descriptor, options, table};
+use super::{Direction, Life, LineEnd, Mode, copy, open_descriptor, options, table};
 use crate::event::Source;
 use crate::system::unix::Descriptor;
 use crate::system::{self, Resource, posix};
 use rachis_runtime::choice::Choices;
+use rachis_runtime::encoding::Encoding;
 use rachis_runtime::{Error, Result, Value, error, list_of};
 use rachis_vm::{ANY, Builtin, Interp};
 use std::rc::Rc;
@@ -24,9 +25,10 @@ pub const CHAN: Builtin = Builtin::ensemble(
         Builtin::new("event", commands::EVENT_USAGE, 2..=3, commands::event),
         FLUSH,
         GETS,
+        Builtin::new("isbinary", "channelId", 1..=1, is_binary).later(),
         Builtin::new("names", "?pattern?", 0..=1, commands::names),
         Builtin::new("pending", "mode channelId", 2..=2, pending),
-        Builtin::new("pipe", "", 0..=0, pipe),
+        Builtin::new("pipe", " ", 0..=0, pipe),
         Builtin::new("pop", "channel", 1..=1, pop),
         Builtin::new("postevent", "channel eventspec", 2..=2, post_event),
         Builtin::new("push", "channel cmdprefix", 2..=2, push),
@@ -87,6 +89,15 @@ fn pop(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         table::close(interp, &channel)?;
     }
     Ok(Value::EMPTY)
+}
+
+fn is_binary(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    let channel = table::get(interp, &args[0])?;
+    let (input, output, mode) = (channel.input.borrow(), channel.output.borrow(), channel.mode());
+    let is_bytes = input.encoding().is_binary() || input.encoding() == Encoding::LATIN1;
+    let reads_all = !mode.read || input.line_end() == LineEnd::Lf && input.eof_char().is_none();
+    let writes_all = !mode.write || output.line_end == LineEnd::Lf && output.eof_char.is_none();
+    Ok((is_bytes && reads_all && writes_all).into())
 }
 
 fn pending(interp: &mut Interp, args: &[Value]) -> Result<Value> {

@@ -242,7 +242,7 @@ impl Input {
     }
 
     fn stop_at(&mut self, end: usize) -> Cut {
-        (self.at_end, self.stopped) = (true, true);
+        (self.at_end, self.stopped, self.blocked) = (true, true, false);
         Cut { end, next: end }
     }
 

@@ -24,7 +24,8 @@ pub(crate) use commands::names;
 pub use mode::{Direction, Mode};
 pub(crate) use open::open_descriptor;
 pub use table::{
-    Standard, close_all, coalesce_stdout, flush_all, set_stderr, set_stdin, set_stdout, share, transfer,
+    Standard, close_all, coalesce_stdout, flush_all, set_stderr, set_stdin, set_stdout, share,
+    transfer,
 };
 
 use crate::system::posix::Errno;
@@ -167,7 +168,9 @@ impl Channel {
         }
         let name = &self.name;
         self.flush_fully(interp).map_err(|_| error!("could not flush channel \"{name}\""))?;
-        self.stop_holding_lines().and_then(|()| driver.set_blocking(interp, self.blocking.get())).map_err(Fault::into_error)?;
+        self.stop_holding_lines()
+            .and_then(|()| driver.set_blocking(interp, self.blocking.get()))
+            .map_err(Fault::into_error)?;
         below.unread(&self.input.borrow_mut().clear());
         self.top.replace(Layer::new(Box::new(driver), Some(below), mode));
         self.mode.set(mode);

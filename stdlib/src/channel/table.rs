@@ -138,7 +138,9 @@ pub fn standard(interp: &mut Interp, which: Standard) -> Option<Rc<Channel>> {
         Slot::Unused => {
             system::permit(interp, Resource::StandardStreams).ok()?;
             let descriptor = Rc::new(Descriptor::standard(which)?);
-            let coalesces = which == Standard::Output && interp.shared::<Shared>().coalesces_stdout.get() && !descriptor.is_terminal();
+            let coalesces = which == Standard::Output
+                && interp.shared::<Shared>().coalesces_stdout.get()
+                && !descriptor.is_terminal();
             let channel = create_standard(interp, which, Box::new(File(descriptor)));
             channel.may_hold_lines.set(coalesces);
             Some(channel)
@@ -319,6 +321,12 @@ pub fn close_all(interp: &mut Interp) -> Result<()> {
     let mut outcome = flush_all(interp);
     for channel in all(interp) {
         outcome = outcome.and(close_scripted_layers(interp, &channel));
+    }
+    // The standard streams outlast the process, so they get no end-of-file character.
+    for slot in &*interp.shared::<Shared>().standard.borrow() {
+        if let Slot::Open(channel) = slot {
+            channel.output.borrow_mut().eof_char = None;
+        }
     }
     // Last, because the handlers above may have written to these.
     all(interp).iter().for_each(|channel| channel.abandon());

@@ -93,10 +93,14 @@ impl Channel {
             self.flush_now(interp)?;
         }
         let size = self.buffer_size.get();
-        let limit = if wanted >= BULK && !top.driver.is_scripted() { size.max(BULK) } else { size };
+        let in_bulk = wanted >= BULK && self.blocking.get() && !top.driver.is_scripted();
+        let limit = if in_bulk { size.max(BULK) } else { size };
         let outcome = top.read(interp, limit);
         let mut input = self.input.borrow_mut();
         match outcome {
+            Ok(bytes) if self.life.get() != Life::Open && wanted > 0 && !bytes.is_empty() => {
+                return Err(Errno::INVAL.into());
+            }
             // A script changed the stack, so what the old one delivered is stale.
             Ok(_) if !Rc::ptr_eq(&top, &self.top.borrow()) => {}
             Ok(bytes) => {
@@ -162,7 +166,9 @@ impl Channel {
         if due.is_empty() {
             return Ok(());
         }
-        if self.may_hold_lines.get() && let held @ (Ok(true) | Err(_)) = burst::hold(due) {
+        if self.may_hold_lines.get()
+            && let held @ (Ok(true) | Err(_)) = burst::hold(due)
+        {
             let count = due.len();
             output.queue.mark_sent(count);
             return Ok(held.map(drop)?);

@@ -38,7 +38,7 @@ impl Channel {
     /// The current interpreter's script for an event.
     pub(super) fn event_script(&self, interp: &mut Interp, direction: Direction) -> Value {
         let realm = interp.realm();
-        let handler = self.find_handler(|it| it.belongs_to(&realm) && it.direction == direction);
+        let handler = self.find_handler(|it| it.belongs_to(realm) && it.direction == direction);
         handler.map(|handler| handler.script.borrow().clone()).unwrap_or_default()
     }
 

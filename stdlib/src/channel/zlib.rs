@@ -366,7 +366,7 @@ impl StreamCommand {
     }
 
     fn put(&mut self, data: &[u8], flush: Flush) -> Result<()> {
-        if self.stream.has_ended() && !data.is_empty() {
+        if self.stream.has_ended() && !self.stream.is_compressing() && !data.is_empty() {
             return Err(
                 Error::new("already past compressed stream end").with_code("TCL ZIP CLOSED")
             );

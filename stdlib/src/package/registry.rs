@@ -192,7 +192,13 @@ pub(super) fn if_needed(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         match (known, args.get(2)) {
             (Some(Offer { loader: Loader::Script(script), .. }), None) => return script.clone(),
             (Some(Offer { text, .. }), None) => {
-                return rachis_runtime::list_of!["::package", "require", "-exact", &args[0], &*text];
+                return rachis_runtime::list_of![
+                    "::package",
+                    "require",
+                    "-exact",
+                    &args[0],
+                    &*text
+                ];
             }
             (None, None) => {}
             (Some(offer), Some(script)) => offer.loader = Loader::Script(script.clone()),

@@ -1,17 +1,16 @@
 //! The `file` ensemble, and its subcommands that ask about one name or one file.
 
-use super::encodings::{from_native, to_native};
+use super::encodings::from_native;
 use super::posix::{self, Errno};
 use super::unix::files::{self, Kind, Permission, Time};
-use super::unix::{Descriptor, OpenFlags};
-use super::{Resource, attributes, environment, file_tree, path, permit};
-use crate::channel::{self, Mode};
+use super::{Resource, attributes, file_tree, path, permit, temporary};
+use crate::channel;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Error, Result, Value, error};
 use rachis_vm::{ANY, Builtin, Interp};
 use std::fs::{self, Metadata};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub const FILE: Builtin = Builtin::ensemble(
     "file",
@@ -37,13 +36,14 @@ pub const FILE: Builtin = Builtin::ensemble(
         Builtin::new("exists", "name", 1..=1, |interp, args| test(interp, args, Path::exists))
             .privileged(),
         Builtin::new("extension", "name", 1..=1, extension).privileged(),
+        Builtin::new("home", "?user?", 0..=1, home).later().privileged(),
         Builtin::new("isdirectory", "name", 1..=1, |interp, args| test(interp, args, Path::is_dir))
             .privileged(),
         Builtin::new("isfile", "name", 1..=1, |interp, args| test(interp, args, Path::is_file))
             .privileged(),
         Builtin::new("join", "name ?name ...?", 1..=ANY, |_, args| Ok(path::join(args))),
         Builtin::new("link", "?-linktype? linkname ?target?", 1..=3, link).privileged(),
-        Builtin::new("lstat", "name varName", 1..=2, |interp, args| {
+        Builtin::new("lstat", "name varName", 2..=2, |interp, args| {
             stat(interp, args, Path::symlink_metadata)
         })
         .privileged(),
@@ -74,7 +74,7 @@ pub const FILE: Builtin = Builtin::ensemble(
         })
         .privileged(),
         Builtin::new("split", "name", 1..=1, |_, args| Ok(path::split(&args[0].text()).into())),
-        Builtin::new("stat", "name varName", 1..=2, |interp, args| {
+        Builtin::new("stat", "name varName", 2..=2, |interp, args| {
             stat(interp, args, Path::metadata)
         })
         .privileged(),
@@ -83,7 +83,13 @@ pub const FILE: Builtin = Builtin::ensemble(
             Ok(path::directory_and_tail(interp, &args[0])?.1)
         })
         .privileged(),
-        Builtin::new("tempfile", "?nameVar? ?template?", 0..=2, temporary_file).privileged(),
+        Builtin::new("tempdir", "?template?", 0..=1, temporary::directory).later().privileged(),
+        Builtin::new("tempfile", "?nameVar? ?template?", 0..=2, temporary::file).privileged(),
+        Builtin::new("tildeexpand", "path", 1..=1, |interp, args| {
+            path::expand_home(interp, &args[0])
+        })
+        .later()
+        .privileged(),
         Builtin::new("type", "name", 1..=1, file_type).privileged(),
         Builtin::new("volumes", "", 0..=0, |_, _| Ok("/".into())).privileged(),
         Builtin::new("writable", "name", 1..=1, |interp, args| {
@@ -106,6 +112,10 @@ fn root_name(_: &mut Interp, args: &[Value]) -> Result<Value> {
 
 fn path_type(_: &mut Interp, args: &[Value]) -> Result<Value> {
     Ok(if path::is_absolute(&args[0].text()) { "absolute" } else { "relative" }.into())
+}
+
+fn home(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    path::expand_home(interp, &format!("~{}", args.first().unwrap_or(&Value::EMPTY)).into())
 }
 
 fn file_system(_: &mut Interp, args: &[Value]) -> Result<Value> {
@@ -136,15 +146,10 @@ fn file_type(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     Ok(Kind::of(&inspect(interp, &args[0], Path::symlink_metadata)?).name().into())
 }
 
-/// Fills an array; or with no variable, as in Tcl 9, returns a dict.
 fn stat(interp: &mut Interp, args: &[Value], inspector: Inspector) -> Result<Value> {
     let metadata = inspect(interp, &args[0], inspector)?;
-    let fields = files::fields(&metadata);
-    let Some(array) = args.get(1) else {
-        return Ok(fields.into_iter().flat_map(|(key, value)| [key.into(), value]).collect());
-    };
-    for (key, value) in fields {
-        interp.set_var(&format!("{array}({key})").into(), value)?;
+    for (key, value) in files::fields(&metadata) {
+        interp.set_element(&args[1], &key.into(), value)?;
     }
     Ok(Value::EMPTY)
 }
@@ -208,63 +213,4 @@ fn link(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         )
     })?;
     Ok(target.clone())
-}
-
-/// Where temporary files go unless a script says otherwise.
-pub fn temporary_directory(interp: &mut Interp) -> PathBuf {
-    let chosen = environment::get_native(interp, "TMPDIR".as_ref()).map(PathBuf::from);
-    chosen
-        .filter(|path| path.is_dir() && files::allows(path, Permission::Write))
-        .unwrap_or_else(|| "/tmp".into())
-}
-
-fn temporary_file(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    permit(interp, Resource::Files)?;
-    let template = args.get(1).cloned().unwrap_or_default();
-    let template = template.text();
-    let (directory, tail) =
-        template.split_at(memchr::memrchr(b'/', &template).map_or(0, |slash| slash + 1));
-    let directory = match directory {
-        [] => temporary_directory(interp),
-        name => path::native(interp, &Value::from_text(name))?,
-    };
-    let (stem, extension) = tail.split_at(path::extension_start(tail));
-    let stem = to_native(interp, if stem.is_empty() { b"tcl" } else { stem })?;
-    let (file, path) = create_unique(&directory, &stem, &to_native(interp, extension)?)
-        .map_err(|errno| posix::failure(errno, format_args!("can't create temporary file")))?;
-    let named = args
-        .first()
-        .map(|variable| from_native(interp, &path).and_then(|name| interp.set_var(variable, name)));
-    if !matches!(named, Some(Ok(_))) {
-        // Nobody knows the name. If this fails, an empty file stays where temporary files belong.
-        let _ = fs::remove_file(&path);
-    }
-    named.transpose()?;
-    Ok(channel::open_descriptor(interp, file, Mode::BOTH).name.clone())
-}
-
-/// Creates a file that only its owner can use, with random letters between `stem` and `extension`.
-pub fn create_unique(
-    directory: &Path,
-    stem: &std::ffi::OsStr,
-    extension: &std::ffi::OsStr,
-) -> Result<(Descriptor, PathBuf), Errno> {
-    use std::hash::{BuildHasher, RandomState};
-    const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
-    const ATTEMPTS: usize = 100;
-    for attempt in 0..ATTEMPTS {
-        let random = RandomState::new().hash_one(attempt).to_le_bytes();
-        let letters: String = random[..6]
-            .iter()
-            .map(|&byte| char::from(LETTERS[usize::from(byte) % LETTERS.len()]))
-            .collect();
-        let mut name = stem.to_owned();
-        name.extend(["_".as_ref(), letters.as_ref(), extension]);
-        let path = directory.join(name);
-        match Descriptor::open(&path, Mode::BOTH, OpenFlags::CREATE | OpenFlags::EXCL, 0o600) {
-            Err(Errno::EXIST) => {}
-            outcome => return outcome.map(|file| (file, path)),
-        }
-    }
-    Err(Errno::EXIST)
 }

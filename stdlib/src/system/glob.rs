@@ -236,9 +236,6 @@ struct Candidate {
 impl Candidate {
     fn child(&self, shown: &[u8], name: impl AsRef<Path>) -> Candidate {
         let mut child = Candidate { shown: self.shown.clone(), path: self.path.join(name) };
-        if child.shown.is_empty() && shown.starts_with(b"~") {
-            child.shown.push(b'.');
-        }
         path::push(&mut child.shown, shown);
         child
     }
@@ -310,7 +307,10 @@ fn find_children(
     if !unescaped(pattern).any(|(_, byte)| b"*?[".contains(&byte)) {
         let name = unescape(pattern);
         let child = parent.child(&name, to_native(interp, &name)?);
-        if (!only_hidden || name.starts_with(b".")) && child.path.symlink_metadata().is_ok() {
+        if !name.is_empty()
+            && (!only_hidden || name.starts_with(b"."))
+            && child.path.symlink_metadata().is_ok()
+        {
             found.push(child);
         }
         return Ok(());

@@ -12,6 +12,7 @@ pub mod path;
 pub(crate) mod pipeline;
 pub mod posix;
 pub mod source;
+mod temporary;
 pub(crate) mod unix;
 
 pub use encodings::encoding;

@@ -4,7 +4,7 @@ use super::encodings::{encoding, to_native};
 use super::posix::{self, Errno};
 use super::unix::process::{self, Ending};
 use super::unix::{Descriptor, OpenFlags, PATIENCE, burst};
-use super::{Resource, environment, file, path, permit};
+use super::{Resource, environment, path, permit, temporary};
 use crate::channel::driver::{Fault, Io, Origin};
 use crate::channel::table::{self, Standard};
 use crate::channel::{Direction, Mode};
@@ -205,16 +205,8 @@ impl Action {
     }
 }
 
-/// A file with no name.
 fn scratch_file(interp: &mut Interp, purpose: &str) -> Result<Rc<Descriptor>> {
-    let file = Descriptor::in_memory().or_else(|_| {
-        let (file, path) =
-            file::create_unique(&file::temporary_directory(interp), "tcl".as_ref(), "".as_ref())?;
-        std::fs::remove_file(path).map(|()| file).map_err(|why| posix::errno(&why))
-    });
-    file.map(Rc::new).map_err(|errno| {
-        posix::failure(errno, format_args!("couldn't create {purpose} file for command"))
-    })
+    temporary::scratch_file(interp, purpose).map(Rc::new)
 }
 
 fn inherited(interp: &mut Interp, which: Standard, direction: Direction) -> Option<Rc<Descriptor>> {
@@ -227,6 +219,10 @@ fn spawn(
     streams: [&Option<Rc<Descriptor>>; 3],
 ) -> Result<Child> {
     let program = path::expand_home(interp, &words[0])?;
+    if words.iter().any(|word| word.text().contains(&0)) {
+        let error = error!("couldn't execute \"{program}\": an argument contains a NUL character");
+        return Err(posix::with_code(error, Errno::INVAL));
+    }
     let words =
         [&program].into_iter().chain(&words[1..]).map(|word| to_native(interp, &word.text()));
     let words = words.collect::<Result<Vec<_>>>()?;

@@ -49,10 +49,13 @@ impl Handler {
         let mut handler = Handler { realm, prefix: prefix.clone(), handle, methods, finalized };
         let reply = handler.call(interp, "initialize", &[mode.to_list()])?;
         let bad_reply = |what| error!("chan handler \"{prefix} initialize\" returned {what}");
-        for name in reply.list().map_err(|_| bad_reply(format!("non-list: {reply}")))?.iter() {
-            handler
-                .methods
-                .push(known.exact().get(name).map_err(|why| bad_reply(why.to_string()))?);
+        let names = reply.list().map_err(|_| bad_reply(format!("non-list: {reply}")))?;
+        // From the end, since tclsh complains of the last bad name.
+        for name in names.iter().rev() {
+            handler.methods.push(known.exact().get(name).map_err(|mut why| {
+                why.value = bad_reply(why.to_string()).value.take();
+                why
+            })?);
         }
         Ok(handler)
     }

@@ -192,7 +192,7 @@ impl Driver for Connection {
 
     fn options(&self, interp: &mut Interp) -> Result<Vec<Value>> {
         self.advance(false).map_err(Fault::into_error)?;
-        let mut options = vec!["-connecting".into(), self.connecting.get().into()];
+        let mut options = Vec::new();
         if let Ok(peer) = self.address(interp, net::peer_address) {
             options.extend(["-peername".into(), peer]);
         }
@@ -276,7 +276,7 @@ impl Driver for Listener {
     }
 
     fn options(&self, interp: &mut Interp) -> Result<Vec<Value>> {
-        Ok(vec!["-connecting".into(), false.into(), "-sockname".into(), self.addresses(interp)])
+        Ok(vec!["-sockname".into(), self.addresses(interp)])
     }
 
     fn option(&self, interp: &mut Interp, name: &Value) -> Result<Answer<Value>> {

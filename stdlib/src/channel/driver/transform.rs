@@ -160,7 +160,7 @@ impl Driver for Transform {
                 self.call(interp, "drain", &[])?;
             }
             let last = self.call(interp, "flush", &[])?;
-            self.below.send(interp, last)
+            if self.mode.write { self.below.send(interp, last) } else { Ok(()) }
         };
         let emptied = empty();
         emptied.and(self.handler.finalize(interp).map_err(Fault::from))

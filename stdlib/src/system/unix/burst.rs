@@ -52,7 +52,10 @@ impl Held {
             match rustix::io::write(stdout(), rest) {
                 Ok(count) => rest = &rest[count..],
                 Err(Errno::INTR) => {}
-                Err(Errno::AGAIN) => drop(poll(&mut [PollFd::new(&stdout(), PollFlags::OUT)], None)),
+                Err(Errno::AGAIN) => {
+                    let waited = poll(&mut [PollFd::new(&stdout(), PollFlags::OUT)], None);
+                    self.failure = waited.err().filter(|&errno| errno != Errno::INTR);
+                }
                 Err(errno) => self.failure = Some(errno),
             }
         }
@@ -66,7 +69,11 @@ impl Shared {
     }
 
     fn run(&self) {
-        while self.wake.wait_while(self.lock(), |held| !held.armed && !held.ended).is_ok_and(|held| !held.ended) {
+        while self
+            .wake
+            .wait_while(self.lock(), |held| !held.armed && !held.ended)
+            .is_ok_and(|held| !held.ended)
+        {
             std::thread::sleep(DELAY);
             let mut held = self.lock();
             held.write();

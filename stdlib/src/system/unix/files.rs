@@ -132,6 +132,10 @@ pub fn set_permissions(path: &Path, bits: u32) -> io::Result<()> {
     fs::set_permissions(path, Permissions::from_mode(bits))
 }
 
+pub fn create_private_directory(path: &Path) -> Result<()> {
+    rustix::fs::mkdir(path, Mode::RWXU)
+}
+
 pub fn symbolic_link(target: &Path, link: &Path) -> io::Result<()> {
     std::os::unix::fs::symlink(target, link)
 }
