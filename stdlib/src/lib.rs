@@ -10,8 +10,6 @@ pub mod child;
 mod clock;
 mod dict;
 pub mod event;
-mod clock;
-pub mod event;
 mod format;
 mod language;
 mod list;
