@@ -7,6 +7,7 @@
 pub mod bytecode;
 mod generate;
 mod inline;
+mod listing;
 pub mod syntax;
 
 pub use generate::{Compiler, Piece, data_words};

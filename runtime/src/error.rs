@@ -107,6 +107,13 @@ impl Error {
         }))
     }
 
+    /// What `exit` raises. It unwinds to the host, which decides whether the process ends.
+    pub fn exit(status: i32) -> Error {
+        let mut error = Error::new("exit").with_code(crate::list_of!["TCL", "EXIT", status]);
+        error.fatal = Some(Fatal::Exit(status));
+        error
+    }
+
     /// `wrong # args`, given the usage without the command's name, which the VM adds.
     #[cold]
     pub fn usage(arguments: &str) -> Error {

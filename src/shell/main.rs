@@ -1,40 +1,88 @@
 //! The `rachis` shell.
 
-use rachis_runtime::Value;
+mod allocator;
+mod arguments;
+mod input;
+
+use arguments::{Arguments, HELP, Task};
+use rachis_runtime::encoding::Encoding;
 use rachis_runtime::error::Fatal;
+use rachis_runtime::{Result, Value};
+use rachis_stdlib::system::source;
 use rachis_vm::Interp;
+use std::io::Write;
 use std::process::ExitCode;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Mimalloc = allocator::Mimalloc;
 
 fn main() -> ExitCode {
-    let args: Vec<String> = std::env::args().skip(1).collect();
-    let mut interp = Interp::new();
-    rachis_stdlib::channel::coalesce_stdout(&mut interp);
-    let outcome = rachis_stdlib::install(&mut interp).and_then(|()| match args.as_slice() {
-        [flag, script] if flag == "-e" => interp.eval(&script.as_str().into()),
-        [path, rest @ ..] => {
-            interp.set_var(&"argv0".into(), path.as_str().into())?;
-            interp.set_var(&"argv".into(), rest.iter().map(String::as_str).collect())?;
-            interp.set_var(&"argc".into(), rest.len().into())?;
-            let path = Value::from(path.as_str());
-            interp.complete(|interp| {
-                rachis_stdlib::system::source::push_file(interp, &path, None, true)
-            })
+    let arguments = match Arguments::parse(std::env::args_os()) {
+        Ok(arguments) => arguments,
+        Err(message) => {
+            complain(format!("rachis: {message}\nTry \"rachis --help\".").as_bytes());
+            return ExitCode::from(2);
         }
-        [] => Err(rachis_runtime::Error::new("usage: rachis FILE ?ARG ...? | -e SCRIPT")),
-    });
+    };
+    let mut interp = Interp::new();
+    let outcome = run(&mut interp, &arguments);
     let outcome = interp.conclude(outcome);
     let closed = rachis_stdlib::channel::close_all(&mut interp);
-    match outcome.and(closed) {
-        Ok(_) => ExitCode::SUCCESS,
-        Err(error) => match error.fatal {
-            Some(Fatal::Exit(status)) => ExitCode::from(status as u8),
-            _ => {
-                eprintln!("{}", error.error_info());
-                ExitCode::FAILURE
-            }
-        },
+    let mut status = 0;
+    for error in [outcome.err(), closed.err()].into_iter().flatten() {
+        if let Some(Fatal::Exit(chosen)) = error.fatal {
+            status = chosen as u8;
+        } else {
+            complain(&error.error_info().text());
+            status = status.max(1);
+        }
+    }
+    // The process is ending, and freeing each value first would only take time.
+    std::mem::forget(interp);
+    ExitCode::from(status)
+}
+
+/// Writes a line on standard error. If that fails there is nowhere to say so.
+fn complain(message: &[u8]) {
+    std::io::stderr().write_all(&[message, b"\n"].concat()).ok();
+}
+
+fn print(interp: &mut Interp, text: String) -> Result<Value> {
+    interp.call(&["puts".into(), "-nonewline".into(), text.into()])
+}
+
+fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
+    rachis_stdlib::install(interp)?;
+    let name = if let Task::File(path) = &arguments.task { path } else { &arguments.program };
+    interp.set_var(&"argv0".into(), name.clone())?;
+    interp.set_var(&"argv".into(), arguments.rest.as_slice().into())?;
+    interp.set_var(&"argc".into(), arguments.rest.len().into())?;
+    interp.set_var(&"tcl_interactive".into(), false.into())?;
+    let encoding = arguments.encoding.as_ref().map(Encoding::get).transpose()?;
+    match &arguments.task {
+        Task::File(path) => {
+            interp.complete(|interp| source::push_file(interp, path, encoding, true))
+        }
+        Task::Script(script) => {
+            let outcome = interp.complete(|interp| interp.push_file(&"-e".into(), script, 1, true));
+            outcome.map_err(|error| error.with_place(format_args!("-e script")))
+        }
+        Task::StandardInput => input::run(interp, arguments.as_tclsh),
+        Task::Disassemble(path) => {
+            let script = source::read_script(interp, path, encoding)?;
+            let listing = interp.with_compiler(&interp.global_namespace(), |compiler| {
+                compiler.listing(&script.text())
+            });
+            print(interp, listing)
+        }
+        Task::Help => print(interp, HELP.into()),
+        Task::Version => print(
+            interp,
+            format!(
+                "rachis {} (Tcl {})\n",
+                env!("CARGO_PKG_VERSION"),
+                rachis_stdlib::TCL_PATCH_LEVEL
+            ),
+        ),
     }
 }

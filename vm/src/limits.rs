@@ -99,9 +99,14 @@ impl Realm {
 
 impl Interp {
     /// How deeply scripts are nested.
-    pub fn depth(&self) -> usize {
+    pub(crate) fn depth(&self) -> usize {
         (self.fiber.depth_below + self.fiber.frames.len())
             .saturating_sub(self.fiber.continuations.len() + 2)
+    }
+
+    /// How deeply the current realm's scripts are nested.
+    pub fn realm_depth(&self) -> usize {
+        self.depth().saturating_sub(self.depth_at_entry + 1)
     }
 
     pub(crate) fn update_frame_limit(&mut self) {

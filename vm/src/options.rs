@@ -133,11 +133,21 @@ impl Interp {
     /// Sets `errorInfo` and `errorCode`, as catching an error does.
     pub fn record_error(&mut self, error: &Error) {
         self.realm.error_stack.replace(error.trace.stack.as_slice().into());
-        let global = self.global_namespace();
-        for (name, value) in [("errorInfo", error.error_info()), ("errorCode", error.error_code())]
+        self.realm.error_line.replace(error.trace.line.clone());
+        for (name, value) in
+            [("::errorInfo", error.error_info()), ("::errorCode", error.error_code())]
         {
-            if let Err(error) = self.set_namespace_var(&global, &name.into(), value) {
-                self.postpone_if_fatal(error);
+            let cell = self
+                .realm
+                .global()
+                .variable(&name[2..].into())
+                .filter(|cell| cell.with_plain(|_| ()).is_some());
+            match cell {
+                Some(cell) => cell.set(value),
+                None => self
+                    .set_var(&name.into(), value)
+                    .map(drop)
+                    .unwrap_or_else(|error| self.postpone_if_fatal(error)),
             }
         }
     }

@@ -12,10 +12,10 @@ use rachis_runtime::trace::Location;
 /// How much of a body's text has to match. A backslash-newline further on has been replaced.
 const SIGNATURE: usize = 24;
 
-/// A line of a file.
+/// A line of a file, or else of the outermost script that is known to contain it.
 #[derive(Clone)]
 pub struct Origin {
-    pub file: Value,
+    pub file: Option<Value>,
     pub line: usize,
 }
 
@@ -23,14 +23,14 @@ pub struct Origin {
 pub struct RunningCommand {
     pub scope: Scope,
     pub location: Location,
-    pub origin: Option<Origin>,
+    pub origin: Origin,
     pub in_proc_body: bool,
 }
 
 impl RunningCommand {
     /// Where a braced word of this command starts, if its value is `body`.
     fn origin_of(&self, body: &[u8]) -> Option<Origin> {
-        let (origin, command) = (self.origin.as_ref()?, self.location.text());
+        let (origin, command) = (&self.origin, self.location.text());
         let signature = &body[..body.len().min(SIGNATURE)];
         let start = memchr::memchr_iter(b'{', command)
             .find(|&at| command[at + 1..].starts_with(signature))?;
@@ -49,8 +49,9 @@ fn running_command(frame: &Frame, caller: Option<&RunningCommand>) -> Option<Run
             _ => None,
         })?;
     let in_proc_body = frame.kind == FrameKind::Proc;
-    let start = frame.code.origin.clone().or_else(|| caller?.origin_of(&unit.sources[0].text));
-    let origin = start.map(|start| Origin { line: start.line + location.line() - 1, ..start });
+    let passed = || caller.filter(|_| !in_proc_body)?.origin_of(&unit.sources[0].text);
+    let start = frame.code.origin.clone().or_else(passed).unwrap_or(Origin { file: None, line: 1 });
+    let origin = Origin { line: start.line + location.line() - 1, ..start };
     Some(RunningCommand { scope: frame.scope, location, origin, in_proc_body })
 }
 
@@ -70,10 +71,13 @@ impl Interp {
         )
     }
 
-    /// Where `body` is in a file, if it is a braced word of the running command.
+    /// Where `body` starts, if it is a braced word of the running command.
     pub fn origin_of(&self, body: &Value) -> Option<Origin> {
         let recent = &self.fiber.frames[self.fiber.frames.len().saturating_sub(16)..];
-        let known = recent.iter().rposition(|frame| frame.code.origin.is_some())?;
+        let known = recent
+            .iter()
+            .rposition(|frame| frame.code.origin.is_some() || frame.kind == FrameKind::Proc)
+            .unwrap_or(0);
         running_commands(recent[known..].iter()).last()?.origin_of(&body.text())
     }
 }

@@ -43,6 +43,7 @@ pub struct Realm {
     pub(crate) recursion_limit: Cell<usize>,
     /// `info errorstack`.
     pub(crate) error_stack: RefCell<Value>,
+    pub(crate) error_line: RefCell<rachis_runtime::trace::Line>,
     pub(crate) limits: crate::limits::Limits,
     safe: Cell<bool>,
     deleted: Cell<bool>,
@@ -61,6 +62,7 @@ impl Realm {
             hidden: RefCell::default(),
             recursion_limit: Cell::new(limit),
             error_stack: RefCell::default(),
+            error_line: RefCell::default(),
             limits: Default::default(),
             safe: Cell::new(false),
             deleted: Cell::new(false),
@@ -187,9 +189,9 @@ impl Interp {
         let Some(first) =
             self.fiber.frames.iter().position(|frame| frame.namespace.realm_id() == realm.id)
         else {
-            return self.depth();
+            return self.depth().saturating_sub(1);
         };
-        if realm.parent.is_none() { 0 } else { first.min(self.depth()) }
+        if realm.parent.is_none() { 0 } else { first.min(self.depth()).saturating_sub(1) }
     }
 
     /// Switches to `realm` for whatever the calling builtin does from here on, and back afterwards.

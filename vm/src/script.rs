@@ -19,6 +19,8 @@ pub enum Role {
     Uplevel,
     /// It stands for one command of the frame below, and an error is traced only once.
     Replacement,
+    /// Nothing encloses it, so `break` and its kin are errors.
+    Outermost,
 }
 
 /// How far a script that runs in pieces has got.
@@ -92,17 +94,23 @@ impl Interp {
         self.push_code(code, [], place, FrameKind::Script(role))
     }
 
-    /// Runs a script once, in memory that does not grow with its length. If `direct`, an error's
+    /// Runs a script from `line` of `file` once, in memory that does not grow with its length. If `direct`, an error's
     /// trace shows every enclosing command, as tclsh's does for its main file.
-    pub fn push_file(&mut self, file: &Value, script: &Value, direct: bool) -> Result<Step> {
+    pub fn push_file(
+        &mut self,
+        file: &Value,
+        script: &Value,
+        line: usize,
+        direct: bool,
+    ) -> Result<Step> {
         self.realm.check_alive()?;
         self.push_piece(Progress {
             script: script.clone(),
             offset: 0,
-            line: 1,
+            line,
             file: Some(file.clone()),
             direct,
-            role: Role::Plain,
+            role: if direct { Role::Outermost } else { Role::Plain },
         })
     }
 
@@ -115,7 +123,7 @@ impl Interp {
             length = piece.length;
             piece.unit
         });
-        code.origin = progress.file.clone().map(|file| Origin { file, line: 1 });
+        code.origin = progress.file.clone().map(|file| Origin { file: Some(file), line: 1 });
         if length < text.len() {
             progress.offset += length;
             progress.line += memchr::memchr_iter(b'\n', &text[..length]).count();

@@ -5,7 +5,7 @@ use super::control::literal;
 use super::emit::Label;
 use super::{Attempt, Dest, Generator, Operand};
 use crate::bytecode::{Binary, Instruction as I, Reg, Src};
-use crate::syntax::{Content, Word};
+use crate::syntax::{Content, Part, Word};
 use rachis_runtime::choice::Choices;
 use rachis_runtime::list::{Elements, Kind};
 use rachis_runtime::{Error, OrderedMap, Value, error, trace};
@@ -60,6 +60,10 @@ impl<'a> Options<'a> {
     fn read(args: &[Word<'a>]) -> Attempt<Self> {
         let mut options = Options::default();
         while !options.ended && options.length + 2 < args.len() {
+            if let Content::Parts([Part::Held(_)]) = args[options.length].content {
+                // `subject_position` has seen its value, and it is no option.
+                break;
+            }
             let word = literal(&args[options.length])?;
             if !word.starts_with(b"-") {
                 break;

@@ -46,10 +46,7 @@ impl Handler for Alias {
         let target = self.target.upgrade().ok_or_else(|| Interp::invalid_command(&words[0]))?;
         let mut call: SmallVec<[Value; 8]> = self.words.iter().cloned().collect();
         call.extend(words[1..].iter_mut().map(Value::take));
-        if !Rc::ptr_eq(&target, interp.realm()) {
-            visit(interp, &target)?;
-            return interp.push_call_from(target.global(), &mut call).map_err(Error::seal_usage);
-        }
+        visit(interp, &target)?;
         interp
             .push_call_from(target.global(), &mut call)
             .map_err(|error| error.reword_usage(self.words.len(), &words[..1]))

@@ -243,11 +243,17 @@ fn delete(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 /// Switches to `realm` for the rest of the calling builtin. An error is recorded there too.
 fn visit(interp: &mut Interp, realm: &Rc<Realm>) -> Result<()> {
     realm.check_alive()?;
+    if Rc::ptr_eq(realm, interp.realm()) {
+        return Ok(());
+    }
+    let is_outermost = !interp.is_running(realm);
     interp.enter_realm(realm)?;
-    interp.then(|interp, outcome| {
+    interp.then(move |interp, outcome| {
+        let outcome = if is_outermost { interp.absorb_return(outcome) } else { outcome };
         outcome.map(Step::Done).map_err(|mut exception| {
             if exception.is_error() && !interp.realm().is_deleted() {
                 interp.record_error(&exception);
+                exception.add_info(Value::EMPTY);
             }
             // A cancellation or a limit ends at the edge of its interpreter.
             if exception.fatal == Some(Fatal::Limit(interp.realm().id())) {
@@ -262,11 +268,7 @@ fn visit(interp: &mut Interp, realm: &Rc<Realm>) -> Result<()> {
 
 fn eval(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let realm = resolve(interp, &args[0])?;
-    let is_outermost = !interp.is_running(&realm);
     visit(interp, &realm)?;
-    if is_outermost {
-        interp.then(|interp, outcome| interp.absorb_return(outcome).map(Step::Done));
-    }
     interp.push_script(&joined(&args[1..])?, Role::Plain)
 }
 
@@ -413,7 +415,7 @@ fn recursion_limit(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         Error::new("recursion limit must be > 0").with_code("TCL OPERATION INTERP BADLIMIT")
     })?;
     interp.set_recursion_limit(&realm, limit);
-    if Rc::ptr_eq(&realm, interp.realm()) && interp.depth() > limit {
+    if Rc::ptr_eq(&realm, interp.realm()) && interp.realm_depth() > limit {
         return Err(
             Error::new("falling back due to new recursion limit").with_code("TCL RECURSION")
         );

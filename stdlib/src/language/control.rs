@@ -1,7 +1,6 @@
 //! Control flow, exceptions, and running scripts and expressions.
 
 use rachis_runtime::choice::Choices;
-use rachis_runtime::error::Fatal;
 use rachis_runtime::{Code, Error, Result, Value, glob, list, list_of, trace};
 use rachis_vm::{ANY, Builtin, Inline, Interp, Role, Step, Substitutions};
 use std::time::Instant;
@@ -84,12 +83,8 @@ fn return_command(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     interp.return_with(pairs, result.first().cloned().unwrap_or_default())
 }
 
-/// Unwinds to the host, which decides whether the process ends.
 fn exit(_: &mut Interp, args: &[Value]) -> Result<Value> {
-    let status = args.first().map_or(Ok(0), Value::to_i32)?;
-    let mut error = Error::new("exit").with_code(list_of!["TCL", "EXIT", status]);
-    error.fatal = Some(Fatal::Exit(status));
-    Err(error)
+    Err(Error::exit(args.first().map_or(Ok(0), Value::to_i32)?))
 }
 
 fn eval(interp: &mut Interp, args: &[Value]) -> Result<Step> {

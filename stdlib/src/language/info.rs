@@ -251,16 +251,11 @@ fn frame(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let command = position.and_then(|at| running.get(at)).ok_or_else(|| bad_level(word))?;
     let (scope, mut fields) = (command.scope, Dict::new());
     let mut add = |key: &str, value: Value| fields.insert(&key.into(), value);
-    match &command.origin {
-        Some(origin) => {
-            add("type", "source".into());
-            add("line", origin.line.into());
-            add("file", origin.file.clone());
-        }
-        None => {
-            add("type", if command.in_proc_body { "proc" } else { "eval" }.into());
-            add("line", command.location.line().into());
-        }
+    let kind = if command.in_proc_body { "proc" } else { "eval" };
+    add("type", if command.origin.file.is_some() { "source" } else { kind }.into());
+    add("line", command.origin.line.into());
+    if let Some(file) = &command.origin.file {
+        add("file", file.clone());
     }
     add("cmd", Value::from_text(command.location.text()));
     if interp.is_proc_scope(scope) {

@@ -27,7 +27,8 @@ fn proc_command(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     })?;
     let procedure = Procedure::new(&args[1], args[2].clone())
         .map_err(|error| error.with_note(format_args!("creating proc \"{tail}\"")))?;
-    let procedure = procedure.with_origin(interp.origin_of(&args[2]));
+    let procedure =
+        procedure.with_origin(interp.origin_of(&args[2]).filter(|origin| origin.file.is_some()));
     interp.define_command(&home, &tail, Implementation::Proc(Rc::new(procedure)));
     Ok(Value::EMPTY)
 }
@@ -64,7 +65,7 @@ struct Lambda {
 }
 
 impl Lambda {
-    fn parse(term: &Value) -> Result<Lambda> {
+    fn parse(interp: &Interp, term: &Value) -> Result<Lambda> {
         let parts =
             term.list().ok().filter(|parts| matches!(parts.len(), 2 | 3)).ok_or_else(|| {
                 error!("can't interpret \"{term}\" as a lambda expression")
@@ -73,6 +74,7 @@ impl Lambda {
         let procedure = Procedure::new(&parts[0], parts[1].clone()).map_err(|error| {
             error.with_note(format_args!("parsing lambda expression \"{term}\""))
         })?;
+        let procedure = procedure.with_origin(interp.origin_of(&parts[1]));
         let namespace = match parts.get(2) {
             Some(path) if name::is_absolute(&path.text()) => path.clone(),
             Some(path) if !path.is_empty() => format!("::{path}").into(),
@@ -97,7 +99,7 @@ impl FrameContext for Lambda {
 }
 
 fn apply(interp: &mut Interp, args: &[Value]) -> Result<Step> {
-    let lambda = args[0].cached_or(|| Lambda::parse(&args[0]))?;
+    let lambda = args[0].cached_or(|| Lambda::parse(interp, &args[0]))?;
     let namespace = match lambda.namespace.is_empty() {
         true => interp.global_namespace(),
         false => interp.require_namespace(&lambda.namespace)?,

@@ -9,7 +9,7 @@ pub const COMMANDS: &[Builtin] = &[Builtin::options("trace", "option ?arg ...?",
 
 const TRACE: &[Builtin] = &[
     Builtin::new("add", "type ?arg ...?", 1..=ANY, |interp, args| change(interp, args, true)),
-    Builtin::new("info", "type name", 2..=2, info),
+    Builtin::new("info", "type name", 1..=ANY, info),
     Builtin::new("remove", "type ?arg ...?", 1..=ANY, |interp, args| change(interp, args, false)),
     Builtin::new("variable", "name ops command", 3..=3, |interp, args| {
         add_to_variable(interp, &args[0], letters(&args[1])?, &args[2], true)
@@ -58,6 +58,10 @@ impl Kind {
         [EXECUTION, COMMAND, VARIABLE][self as usize]
     }
 
+    fn usage(self, arguments: &str) -> Error {
+        Error::usage(arguments).prefix_usage(KINDS.names().nth(self as usize).unwrap_or_default())
+    }
+
     /// The set of events that a list names.
     fn parse(self, list: &Value) -> Result<u8> {
         let (words, choices) = (list.list()?, Choices::new("operation", self.operations()).exact());
@@ -102,8 +106,7 @@ fn command(interp: &Interp, name: &Value) -> Result<Rc<Command>> {
 fn change(interp: &mut Interp, args: &[Value], add: bool) -> Result<Value> {
     let kind = KINDS.get(&args[0])?;
     let [_, name, operations, prefix] = args else {
-        return Err(Error::usage("name opList command")
-            .prefix_usage(KINDS.names().nth(kind as usize).unwrap_or_default()));
+        return Err(kind.usage("name opList command"));
     };
     let events = kind.parse(operations)?;
     match (kind, add) {
@@ -169,12 +172,16 @@ fn remove_from_variable(
 }
 
 fn info(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    Ok(match KINDS.get(&args[0])? {
-        kind @ Kind::Variable => variable_traces(interp, &args[1])
+    let kind = KINDS.get(&args[0])?;
+    if args.len() != 2 {
+        return Err(kind.usage("name"));
+    }
+    Ok(match kind {
+        Kind::Variable => variable_traces(interp, &args[1])
             .iter()
             .filter_map(|it| kind.describe(it.0.events.0, &it.1))
             .collect(),
-        kind => command(interp, &args[1])?
+        _ => command(interp, &args[1])?
             .traces()
             .iter()
             .filter_map(|it| kind.describe(it.events.0, &it.prefix))

@@ -52,5 +52,5 @@ pub fn run_file(interp: &mut Interp, path: &Value, script: &Value, direct: bool)
     });
     let absolute = std::path::absolute(&*path.to_str())
         .map(|absolute| absolute.to_string_lossy().into_owned());
-    interp.push_file(&absolute.map_or_else(|_| path.clone(), Value::from), script, direct)
+    interp.push_file(&absolute.map_or_else(|_| path.clone(), Value::from), script, 1, direct)
 }

@@ -151,7 +151,8 @@ impl Procedure {
 
     #[cold]
     fn usage(&self, name: Value, context: Option<&Rc<dyn FrameContext>>) -> Error {
-        let mut words = vec![name];
+        // Unlike a builtin's, a proc's name is quoted.
+        let mut words = vec![Value::from(vec![name])];
         if let Some(context) = context {
             context.complete_words(&mut words);
         }

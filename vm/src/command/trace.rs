@@ -155,7 +155,8 @@ impl Interp {
             trace.events.intersects(CommandEvents::STEPS)
                 && !steps.iter().any(|other| Rc::ptr_eq(other, trace))
         };
-        let started: Vec<_> = own.iter().filter(is_new).cloned().collect();
+        let started: Vec<_> =
+            own.iter().filter(is_new).filter(|_| !command.is_deleted()).cloned().collect();
         let replacement = command.is_deleted().then(|| self.find_command(&words[0]));
         if !started.is_empty() {
             self.stepping.extend(started.iter().cloned());

@@ -10,8 +10,11 @@ impl Interp {
     /// Moves values off the stack, which a builtin may cause to grow and move.
     #[inline(always)]
     fn take_words(&mut self, start: usize, count: usize) -> Words {
-        let slots = self.fiber.stack[start..start + count].iter_mut();
-        slots.map(|slot| slot.take().into_value().unwrap_or_default()).collect()
+        let mut words = Words::with_capacity(count);
+        for slot in &mut self.fiber.stack[start..start + count] {
+            words.push(slot.take().into_value().unwrap_or_default());
+        }
+        words
     }
 
     #[inline(never)]
@@ -36,6 +39,18 @@ impl Interp {
             }
         };
         self.accept(step?)
+    }
+
+    /// Completes a `wrong # args` error from the builtin that one of the top frame's sites called.
+    #[cold]
+    pub(super) fn name_error(&self, error: Error, site: u16) -> Error {
+        let site = self.fiber.top().code.unit.sites.get(usize::from(site));
+        let Some(site) = site.filter(|_| error.usage.is_some()) else { return error };
+        let error = error.name_usage(std::slice::from_ref(&site.name));
+        match &site.subcommand {
+            Some(subcommand) => self.reword_for_ensemble(error, &site.name, subcommand),
+            None => error,
+        }
     }
 
     /// Words a `wrong # args` error as if the call had gone through its ensemble.

@@ -4,14 +4,18 @@
 
 use super::operations as op;
 use super::window::Window;
-use crate::Interp;
 use crate::command::SiteCache;
 use crate::frame::{Frame, FrameKind, Scope};
 use crate::variable::{Slot, Var, edit};
+use crate::{Builtin, Interp};
 use rachis_compiler::bytecode::{Dst, Edit, Instruction as I, Reg, SPARE_REGISTERS, Src};
 use rachis_runtime::number::arith::Arith;
 use rachis_runtime::{Result, Value};
 use std::cmp::Ordering;
+use std::mem::MaybeUninit;
+
+/// The most arguments that a builtin is given without going through the general path.
+const MOST_QUICK_ARGS: usize = 16;
 
 /// Integers up to this size are exact as doubles.
 const EXACT: u64 = 1 << 53;
@@ -500,6 +504,10 @@ impl Interp {
                                 );
                                 continue;
                             }
+                            if let Some(builtin) = self.cached_builtin(cache, &*frame, count) {
+                                let args = window.run(base, usize::from(count) + 1);
+                                leave!(self.call_builtin(builtin, &mut args[1..], site));
+                            }
                             leave!(self.call_site(base, count, site));
                         }
                         I::CallNamed { count, dst, base, cache } => {
@@ -550,6 +558,53 @@ impl Interp {
                     leave!(self.execute(instruction));
                 }
             }
+        }
+    }
+
+    /// The builtin that a site has called before, if nothing stands in the way of calling it.
+    #[inline(always)]
+    fn cached_builtin(
+        &mut self,
+        cache: &SiteCache,
+        caller: &Frame,
+        count: u8,
+    ) -> Option<&'static Builtin> {
+        // SAFETY: the cell is borrowed mutably only for an instant, and never while code runs here.
+        let builtin = unsafe { (*cache.command.as_ptr()).as_ref()? }.builtin.get()?;
+        let is_clear = cache.is_current(self, &caller.namespace)
+            && usize::from(count) <= MOST_QUICK_ARGS
+            && self.fuel > 0;
+        is_clear.then_some(builtin)
+    }
+
+    /// Calls a builtin with arguments that are moved off the stack, since it may grow the stack.
+    ///
+    /// # Safety
+    /// `args` are at most `MOST_QUICK_ARGS` registers that hold values.
+    #[inline(never)]
+    unsafe fn call_builtin(
+        &mut self,
+        builtin: &Builtin,
+        args: *mut [Slot],
+        site: u16,
+    ) -> Result<()> {
+        self.fuel -= 1;
+        let mut moved = [const { MaybeUninit::<Value>::uninit() }; MOST_QUICK_ARGS];
+        // SAFETY: the caller's promise. The first `args.len()` places are initialised before they
+        // are read, and dropped once. If the builtin panics, they leak.
+        let step = unsafe {
+            for (place, slot) in moved.iter_mut().zip(&mut *args) {
+                place.write(slot.take().into_value().unwrap_or_default());
+            }
+            let moved =
+                std::slice::from_raw_parts_mut(moved.as_mut_ptr().cast::<Value>(), args.len());
+            let step = builtin.call(self, moved);
+            moved.iter_mut().for_each(|value| std::ptr::drop_in_place(value));
+            step
+        };
+        match step {
+            Ok(step) => self.accept(step),
+            Err(error) => Err(self.name_error(error, site)),
         }
     }
 

@@ -54,6 +54,9 @@ impl Interp {
     /// Ends the top frame with a result.
     pub(super) fn finish_frame(&mut self, result: Value) -> Result<()> {
         let step = match self.pop_frame().tail_call {
+            Some((namespace, _)) if namespace.is_deleted() => {
+                return self.require_namespace(namespace.full_name()).map(drop);
+            }
             Some((namespace, mut words)) => self.push_call_from(&namespace, &mut words)?,
             None => Step::Done(result),
         };
@@ -79,6 +82,12 @@ impl Interp {
                 return;
             }
             let Some(unhandled) = self.search_frame(exception) else { return };
+            if kind == FrameKind::Script(Role::Outermost)
+                && !matches!(unhandled.code(), Code::ERROR | Code::RETURN)
+            {
+                exception = options::unexpected(&unhandled);
+                continue;
+            }
             match self.leave_frame(kind, unhandled) {
                 Ok(()) => return,
                 Err(next) => exception = next.seal_usage(),
@@ -99,6 +108,10 @@ impl Interp {
         let frame = self.fiber.top();
         let (code, base, position) =
             (frame.code.clone(), frame.base, frame.position().saturating_sub(1));
+        if exception.trace.logged && matches!(exception.trace.line, Line::First) {
+            // An error that brings its own trace keeps the line of the last one caught, as in tclsh.
+            exception.trace.line = self.realm.error_line.borrow().clone();
+        }
         let (unit, is_error) = (&code.unit, exception.is_error());
         let log = |exception: &mut Error, entry: Entry, line: Line| {
             let exception = &mut **exception;

@@ -127,14 +127,14 @@ impl Interp {
             && let Ok(element) = cell.element_cell(key)
         {
             let traced = self.fire_traces(Some(&cell), &element, name, VarEvents::READ);
-            value = element.value();
+            value = Some(element.value());
             drop(element);
             cell.tidy_element(key);
             traced?;
         }
         Ok(match cell.array() {
             Some(array) => value
-                .or_else(|| array.get(key))
+                .unwrap_or_else(|| array.get(key))
                 .or_else(|| array.default.clone())
                 .ok_or(Fault::NoElement),
             None => Err(Fault::NoVariable),

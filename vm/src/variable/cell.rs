@@ -97,8 +97,9 @@ impl Array {
 
     /// Unsets an element. No trace fires.
     pub fn remove(&mut self, key: &Value) -> Option<Value> {
+        let slot = self.elements.get(key)?;
         self.searches.clear();
-        match self.elements.get(key)?.link() {
+        match slot.link() {
             Some(cell) => cell.take(),
             None => self.elements.remove(key)?.into_value(),
         }
@@ -113,6 +114,9 @@ impl Array {
     pub(crate) fn cell(&mut self, key: &Value, is_local: bool) -> Rc<Var> {
         let slot = self.elements.get_or_insert_with(key, Slot::default);
         self.cells += usize::from(!slot.is_link());
+        if slot.is_empty() {
+            self.searches.clear();
+        }
         let cell = Var::boxed(slot);
         cell.is_element.set(true);
         cell.is_local.set(is_local);

@@ -124,7 +124,7 @@ pub(super) fn is_present(slot: &Slot) -> bool {
 }
 
 impl Namespace {
-    fn variable(&self, name: &Value) -> Option<Rc<Var>> {
+    pub(crate) fn variable(&self, name: &Value) -> Option<Rc<Var>> {
         self.variables.borrow().get(name).filter(|slot| is_present(slot))?.share_link()
     }
 
