@@ -132,6 +132,10 @@ impl Encoding {
         if self.passes_through(bytes) {
             return Ok(Cow::Borrowed(bytes));
         }
+        self.convert(bytes).map(Cow::Owned)
+    }
+
+    fn convert(self, bytes: &[u8]) -> Result<Vec<u8>> {
         let (mut decoder, mut text, mut rest) = (Decoder::new(self), Vec::new(), bytes);
         while !rest.is_empty() {
             budget::poll()?;
@@ -140,7 +144,7 @@ impl Encoding {
             let at_end = piece.len() == rest.len();
             rest = &rest[decoder.decode(piece, at_end, usize::MAX, &mut text).bytes..];
         }
-        Ok(Cow::Owned(text))
+        Ok(text)
     }
 
     /// The string that `bytes` stand for.
@@ -149,10 +153,10 @@ impl Encoding {
         if self.is_binary() {
             return Ok(Value::from_byte_slice(bytes));
         }
-        Ok(match self.decode(bytes)? {
-            Cow::Borrowed(text) => Value::from_text(text),
-            Cow::Owned(text) => Value::from_text_vec(text),
-        })
+        if self.passes_through(bytes) {
+            return Ok(Value::from_text(bytes));
+        }
+        self.convert(bytes).map(Value::from_text_vec)
     }
 
     /// The bytes that stand for `text`.

@@ -1,6 +1,6 @@
 //! Which interpreter has which channels, and the standard channels that they share.
 
-use super::driver::{Driver, Fault, file::File, host};
+use super::driver::{Driver, Fault, file::File, host, reflected::Reflected};
 use super::output::Buffering;
 use super::{Channel, Direction, Life, Mode};
 use crate::system::unix::Descriptor;
@@ -295,6 +295,13 @@ fn release(interp: &mut Interp) {
     for channel in channels {
         // No script is left to hear of a failure.
         let _ = close(interp, &channel);
+    }
+    // Output that awaits a handler in this interpreter can never be sent.
+    for channel in all(interp).into_iter().filter(|channel| channel.life.get() == Life::Closing) {
+        if channel.top().bottom().driver_as::<Reflected>().is_some_and(|it| it.handler.is_gone()) {
+            channel.abandon();
+            channel.update_interest(interp);
+        }
     }
 }
 
