@@ -13,6 +13,7 @@ pub mod event;
 mod format;
 mod language;
 mod list;
+mod oo;
 mod package;
 mod prefix;
 mod regexp;
@@ -46,7 +47,9 @@ const TABLES: &[(&str, &[Builtin])] = &[
 
 /// Every table of commands, and the namespace that it goes in.
 pub fn tables() -> impl Iterator<Item = &'static (&'static str, &'static [Builtin])> {
-    [TABLES, channel::TABLES, event::TABLES, package::TABLES, system::TABLES].into_iter().flatten()
+    [TABLES, channel::TABLES, event::TABLES, oo::TABLES, package::TABLES, system::TABLES]
+        .into_iter()
+        .flatten()
 }
 
 /// Gives the current realm every command, and the variables that Tcl starts with.
@@ -59,6 +62,7 @@ pub fn install(interp: &mut Interp) -> Result<()> {
         interp.set_export_patterns(&namespace, vec!["*".into()]);
     }
     language::variable::initialize(interp)?;
+    oo::initialize(interp)?;
     package::initialize(interp)?;
     system::initialize(interp)?;
     Ok(())

@@ -22,8 +22,8 @@ type Finalizer = Box<dyn FnOnce(&mut Interp)>;
 pub struct Namespace {
     /// Namespaces with the same key give every command's name the same meaning.
     key: Cell<u64>,
-    /// Whether the key is another's.
-    imitates: Cell<bool>,
+    /// The namespace whose key this one has.
+    model: RefCell<Option<Rc<Namespace>>>,
     id: u64,
     realm_id: u64,
     name: Value,
@@ -65,7 +65,7 @@ impl Namespace {
     ) -> Rc<Namespace> {
         Rc::new(Namespace {
             key: Cell::new(id),
-            imitates: Cell::new(false),
+            model: RefCell::default(),
             id,
             realm_id,
             name,
@@ -219,16 +219,22 @@ impl Namespace {
     }
 
     /// Gives a new namespace the path of `model`, and lets the two share inline caches until
-    /// its commands or path change. Both must have the same commands, and `model` never changes.
-    pub fn imitate(&self, model: &Namespace) {
+    /// its commands or path change. Both must have commands of the same names. Call sites get the
+    /// model's, which must act as the current namespace's own would. `model` never changes.
+    pub fn imitate(&self, model: &Rc<Namespace>) {
         self.path.replace(model.path.borrow().clone());
         self.key.set(model.key());
-        self.imitates.set(true);
+        self.model.replace(Some(model.clone()));
+    }
+
+    /// The command of the model, which a call site must cache in place of this namespace's own.
+    pub(crate) fn stand_in(&self, name: &Value) -> Option<Rc<Command>> {
+        self.model.borrow().as_ref()?.command(name)
     }
 
     /// Stops sharing inline caches. Returns whether it was.
     pub(crate) fn diverge(&self) -> bool {
-        let shared = self.imitates.replace(false);
+        let shared = self.model.take().is_some();
         if shared {
             self.key.set(self.id);
         }
@@ -315,6 +321,12 @@ impl Interp {
         Ok(child)
     }
 
+    /// A namespace that no name reaches, for others to imitate. Its maker must delete it.
+    pub fn create_model_namespace(&mut self) -> Rc<Namespace> {
+        let (id, global) = (self.next_id(), self.global_namespace());
+        Namespace::new(id, global.realm_id, Value::EMPTY, Value::EMPTY, Some(global))
+    }
+
     pub fn set_namespace_path(&mut self, namespace: &Rc<Namespace>, path: &[Rc<Namespace>]) {
         path.iter().for_each(|entry| entry.on_a_path.set(true));
         namespace.path.replace(path.iter().map(Rc::downgrade).collect());
@@ -364,7 +376,9 @@ impl Interp {
         namespace.life.set(Life::Dying);
         self.unlink(namespace);
         self.fiber.frames[user].extra().doomed.push(namespace.clone());
-        self.invalidate_commands();
+        if !namespace.commands().is_empty() || !namespace.children.borrow().is_empty() {
+            self.invalidate_commands();
+        }
         self.invalidate_variables();
     }
 

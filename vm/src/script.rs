@@ -155,6 +155,13 @@ impl Interp {
         Ok(())
     }
 
+    /// Makes `scope` current for whatever the calling builtin does from here on.
+    #[inline]
+    pub fn enter_scope(&mut self, scope: Scope) {
+        let namespace = self.scope_namespace(scope);
+        self.then_in(scope, namespace, Box::new(|_, outcome| outcome.map(Step::Done)));
+    }
+
     /// Attaches `context` to the level that [`Interp::enter_namespace`] has just begun.
     pub fn set_frame_context(&mut self, context: Rc<dyn crate::FrameContext>) {
         self.fiber.top_mut().extra().context = Some(context);

@@ -3,7 +3,9 @@
 use crate::matches_optional;
 use crate::package::CurrentScript;
 use rachis_runtime::{Dict, Error, OrderedMap, Result, Value, error, glob, name};
-use rachis_vm::{Builtin, Command, Implementation, Inline, Interp, Namespace, Procedure, Scope};
+use rachis_vm::{
+    ANY, Builtin, Command, Implementation, Inline, Interp, Namespace, Procedure, Scope,
+};
 use std::rc::Rc;
 
 pub const COMMANDS: &[Builtin] = &[Builtin::ensemble("info", INFO)];
@@ -18,6 +20,9 @@ const INFO: &[Builtin] = &[
     }),
     Builtin::new("body", "procname", 1..=1, |interp, args| {
         Ok(procedure(interp, &args[0])?.body().clone())
+    }),
+    Builtin::stepping("class", "subcommand ?arg ...?", 1..=ANY, |interp, args| {
+        crate::oo::info::delegate(interp, "::oo::InfoClass", args)
     }),
     Builtin::new("cmdcount", "", 0..=0, |interp, _| Ok(interp.steps().into())),
     Builtin::new("commands", "?pattern?", 0..=1, |interp, args| {
@@ -68,6 +73,9 @@ const INFO: &[Builtin] = &[
     Builtin::new("nameofexecutable", "", 0..=0, |interp, _| {
         let path = std::env::current_exe().ok().filter(|_| !interp.realm().is_safe());
         Ok(Value::from_text(path.unwrap_or_default().as_os_str().as_encoded_bytes()))
+    }),
+    Builtin::stepping("object", "subcommand ?arg ...?", 1..=ANY, |interp, args| {
+        crate::oo::info::delegate(interp, "::oo::InfoObject", args)
     }),
     Builtin::new("patchlevel", "", 0..=0, |interp, _| global(interp, "tcl_patchLevel")),
     Builtin::new("procs", "?pattern?", 0..=1, |interp, args| {

@@ -20,7 +20,8 @@ const COMMANDS: &[Builtin] = &[
 ];
 
 /// The packages that every interpreter starts with, and their versions.
-const ALWAYS_PROVIDED: &[(&str, &str)] = &[("Tcl", crate::TCL_PATCH_LEVEL), ("zlib", "2.0.1")];
+const ALWAYS_PROVIDED: &[(&str, &str)] =
+    &[("Tcl", crate::TCL_PATCH_LEVEL), ("TclOO", crate::oo::VERSION), ("zlib", "2.0.1")];
 
 /// A package inside the binary.
 pub struct Embedded {
@@ -30,11 +31,14 @@ pub struct Embedded {
     pub load: fn(&mut Interp) -> Result<Value>,
 }
 
-pub const EMBEDDED: &[Embedded] = &[Embedded {
-    name: "msgcat",
-    version: "1.6.1",
-    load: |interp| interp.eval_global(&include_str!("msgcat.tcl").into()),
-}];
+pub const EMBEDDED: &[Embedded] = &[
+    Embedded { name: "TclOO", version: crate::oo::VERSION, load: |_| Ok(Value::EMPTY) },
+    Embedded {
+        name: "msgcat",
+        version: "1.6.1",
+        load: |interp| interp.eval_global(&include_str!("msgcat.tcl").into()),
+    },
+];
 
 /// `info script`.
 #[derive(Default)]

@@ -65,6 +65,12 @@ impl Interp {
         command
     }
 
+    /// What `name` means in every namespace that has the key of `namespace`.
+    fn find_cacheable(&self, namespace: &Rc<Namespace>, name: &Value) -> Option<Rc<Command>> {
+        let found = namespace.stand_in(name).or_else(|| self.find_command_from(namespace, name));
+        Some(self.look_through(found?))
+    }
+
     /// The command that an ensemble is sure to call for `subcommand`, and its name.
     fn bind_subcommand(
         &self,
@@ -105,7 +111,7 @@ impl Interp {
             return Some((command, cache.name.borrow().clone()));
         }
         let site = &code.unit.sites[index];
-        let command = self.look_through(self.find_command_from(namespace, &site.name)?);
+        let command = self.find_cacheable(namespace, &site.name)?;
         let (command, name) = match &site.subcommand {
             Some(subcommand) => {
                 self.bind_subcommand(&command, subcommand).filter(|_| self.stepping.is_empty())?
@@ -129,7 +135,7 @@ impl Interp {
         {
             return Some(command);
         }
-        let command = self.look_through(self.find_command_from(namespace, name)?);
+        let command = self.find_cacheable(namespace, name)?;
         cache.fill(self, namespace, name, &command);
         Some(command)
     }

@@ -303,6 +303,7 @@ impl Interp {
         config: EnsembleConfig,
     ) -> Result<Rc<Command>> {
         let (home, tail) = self.ensure_command_home(name)?;
+        namespace.diverge();
         let ensemble = Ensemble::for_table(namespace.clone(), &[]);
         ensemble.set_config(config);
         let command =

@@ -68,6 +68,7 @@ impl Interp {
         let watched =
             command.traces.borrow().iter().any(|it| it.events.intersects(CommandEvents::EXECUTION));
         if command.watched.replace(watched) != watched {
+            command.namespace().diverge();
             command.direct.take();
             command.builtin.set(match command.implementation() {
                 Implementation::Builtin(builtin) if !watched => Some(builtin),
