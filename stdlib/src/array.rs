@@ -1,12 +1,11 @@
-//! The `array` command, and `parray`.
+//! The `array` command.
 
 use rachis_runtime::choice::Choices;
-use rachis_runtime::{Code, Error, Result, Value, error, glob, regex, text};
+use rachis_runtime::{Code, Error, Result, Value, error, glob, regex};
 use rachis_vm::{ANY, Builtin, Interp, Role, Step, Var};
 use std::rc::Rc;
 
-pub const COMMANDS: &[Builtin] =
-    &[Builtin::ensemble("array", ARRAY), Builtin::new("parray", "a ?pattern?", 1..=2, parray)];
+pub const COMMANDS: &[Builtin] = &[Builtin::ensemble("array", ARRAY)];
 
 const ARRAY: &[Builtin] = &[
     Builtin::new("anymore", "arrayName searchId", 2..=2, any_more),
@@ -272,17 +271,4 @@ fn next_round(interp: &mut Interp, mut walk: Walk) -> Result<Step> {
         _ => next_round(interp, walk),
     });
     interp.push_script(&body, Role::Plain)
-}
-
-fn parray(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    let name = &args[0];
-    let mut keys = matching_keys(&*require(interp, name)?, args.get(1));
-    keys.sort_by(text::compare);
-    let width = keys.iter().map(text::length).max().unwrap_or(0);
-    for key in keys {
-        let padding = " ".repeat(width - text::length(&key));
-        let line = format!("{name}({key}){padding} = {}", interp.get_element(name, &key)?);
-        interp.call(&["::puts".into(), "stdout".into(), line.into()])?;
-    }
-    Ok(Value::EMPTY)
 }

@@ -53,6 +53,17 @@ impl Handler for Coroutine {
     }
 }
 
+impl Command {
+    /// What the coroutine that this command resumes is doing: `active`, `yield` or `yieldto`.
+    pub fn coroutine_state(&self) -> Option<&'static str> {
+        self.handler::<Coroutine>().map(|coroutine| match coroutine.state.get() {
+            State::Yielded => "yield",
+            State::YieldedTo => "yieldto",
+            State::Running | State::Finished => "active",
+        })
+    }
+}
+
 impl Interp {
     #[inline]
     fn swap_fiber(&mut self, coroutine: &Coroutine) {

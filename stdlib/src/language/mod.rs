@@ -6,5 +6,7 @@ pub mod math;
 pub mod namespace;
 pub mod operator;
 pub mod procedure;
+pub mod timing;
 pub mod trace;
+pub mod unsupported;
 pub mod variable;

@@ -1,7 +1,7 @@
 //! Making and calling procs, lambdas and coroutines.
 
 use rachis_runtime::{Code, Error, Result, Value, error, name, trace};
-use rachis_vm::{ANY, Builtin, FrameContext, Implementation, Interp, Procedure, Step};
+use rachis_vm::{ANY, Builtin, FrameContext, Implementation, Interp, Namespace, Procedure, Step};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -82,6 +82,14 @@ impl Lambda {
         };
         Ok(Lambda { procedure, namespace, text: Value::from_text(&term.text()) })
     }
+
+    #[inline]
+    fn home(&self, interp: &Interp) -> Result<Rc<Namespace>> {
+        match self.namespace.is_empty() {
+            true => Ok(interp.global_namespace()),
+            false => interp.require_namespace(&self.namespace),
+        }
+    }
 }
 
 impl FrameContext for Lambda {
@@ -98,12 +106,14 @@ impl FrameContext for Lambda {
     }
 }
 
+pub fn disassemble_lambda(interp: &Interp, term: &Value) -> Result<Value> {
+    let lambda = Lambda::parse(interp, term)?;
+    Ok(lambda.procedure.disassemble(interp, &lambda.home(interp)?).into())
+}
+
 fn apply(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let lambda = args[0].cached_or(|| Lambda::parse(interp, &args[0]))?;
-    let namespace = match lambda.namespace.is_empty() {
-        true => interp.global_namespace(),
-        false => interp.require_namespace(&lambda.namespace)?,
-    };
+    let namespace = lambda.home(interp)?;
     let mut words: SmallVec<[Value; 8]> = args.iter().cloned().collect();
     words[0] = "apply".into();
     interp

@@ -1,6 +1,10 @@
 //! Finding and loading code: scripts in files, packages and modules.
 
 mod autoload;
+mod config;
+mod embedded;
+mod folder;
+mod modules;
 mod registry;
 mod search;
 mod version;
@@ -11,8 +15,13 @@ use rachis_runtime::{Result, Value, trace};
 use rachis_vm::{ANY, Builtin, Interp, Step};
 use std::cell::RefCell;
 
-pub const TABLES: &[(&str, &[Builtin])] =
-    &[("::", COMMANDS), ("::", autoload::COMMANDS), ("::tcl::tm", search::MODULE_COMMANDS)];
+pub const TABLES: &[(&str, &[Builtin])] = &[
+    ("::", COMMANDS),
+    ("::", autoload::COMMANDS),
+    ("::tcl", &[config::COMMAND, Builtin::new("LoadEmbedded", "name", 1..=1, embedded::load)]),
+    ("::tcl::tm", modules::COMMANDS),
+    ("::tcl::tm", modules::PATH),
+];
 
 const COMMANDS: &[Builtin] = &[
     Builtin::options("package", "option ?arg ...?", "option", registry::PACKAGE),
@@ -20,24 +29,11 @@ const COMMANDS: &[Builtin] = &[
 ];
 
 /// The packages that every interpreter starts with, and their versions.
-const ALWAYS_PROVIDED: &[(&str, &str)] =
-    &[("Tcl", crate::TCL_PATCH_LEVEL), ("TclOO", crate::oo::VERSION), ("zlib", "2.0.1")];
-
-/// A package inside the binary.
-pub struct Embedded {
-    pub name: &'static str,
-    pub version: &'static str,
-    /// Runs on `package require`, in the global scope. It need not call `package provide`.
-    pub load: fn(&mut Interp) -> Result<Value>,
-}
-
-pub const EMBEDDED: &[Embedded] = &[
-    Embedded { name: "TclOO", version: crate::oo::VERSION, load: |_| Ok(Value::EMPTY) },
-    Embedded {
-        name: "msgcat",
-        version: "1.6.1",
-        load: |interp| interp.eval_global(&include_str!("msgcat.tcl").into()),
-    },
+const ALWAYS_PROVIDED: &[(&str, &str)] = &[
+    ("Tcl", crate::TCL_PATCH_LEVEL),
+    ("TclOO", crate::oo::VERSION),
+    ("tcl::tommath", crate::TCL_PATCH_LEVEL),
+    ("zlib", "2.0.1"),
 ];
 
 /// `info script`.

@@ -1,9 +1,9 @@
 //! The `package` command: what has been provided, and what could be.
 
-use super::EMBEDDED;
+use super::embedded;
 use super::version::{Requirement, Version};
 use rachis_runtime::choice::Choices;
-use rachis_runtime::{Error, OrderedMap, Result, Value, error};
+use rachis_runtime::{Error, OrderedMap, Result, Value, error, list_of};
 use rachis_vm::{ANY, Builtin, Interp, Role, Scope, Step};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -55,16 +55,10 @@ pub const PACKAGE: &[Builtin] = &[
 ];
 
 #[derive(Clone)]
-enum Loader {
-    Script(Value),
-    Embedded(fn(&mut Interp) -> Result<Value>),
-}
-
-#[derive(Clone)]
 struct Offer {
     text: Value,
     version: Version,
-    loader: Loader,
+    script: Value,
 }
 
 #[derive(Default)]
@@ -90,22 +84,31 @@ impl Default for Registry {
                 Package { provided: Some((*version).into()), ..Package::default() },
             );
         }
-        for embedded in EMBEDDED {
-            let (text, loader) = (Value::from(embedded.version), Loader::Embedded(embedded.load));
-            let offer = Version::parse(&text).map(|version| Offer { text, version, loader });
-            packages
-                .get_or_insert_with(&embedded.name.into(), Package::default)
-                .offers
-                .extend(offer);
-        }
         let unknown = RefCell::new("::tcl::tm::UnknownHandler ::tclPkgUnknown".into());
-        Registry { packages: RefCell::new(packages), unknown, prefer_latest: Cell::new(false) }
+        let prefer_latest = Cell::new(std::env::var_os("TCL_PKG_PREFER_LATEST").is_some());
+        let registry = Registry { packages: RefCell::new(packages), unknown, prefer_latest };
+        embedded::PACKAGES.iter().for_each(|package| registry.offer_embedded(package));
+        registry
     }
 }
 
 impl Registry {
     fn with<T>(&self, name: &Value, work: impl FnOnce(&mut Package) -> T) -> T {
         work(self.packages.borrow_mut().get_or_insert_with(name, Package::default))
+    }
+
+    fn offer_embedded(&self, embedded: &embedded::Package) {
+        let text = Value::from(embedded.version);
+        let script = list_of!["::tcl::LoadEmbedded", embedded.name];
+        self.with(&embedded.name.into(), |package| {
+            if !package.offers.iter().any(|offer| offer.text == text) {
+                package.offers.extend(Version::parse(&text).map(|version| Offer {
+                    text,
+                    version,
+                    script,
+                }));
+            }
+        });
     }
 
     fn provided(&self, name: &Value) -> Option<Value> {
@@ -185,28 +188,24 @@ impl Request {
     }
 }
 
+/// Makes sure that the built-in version of a package, if it has one, is on offer.
+pub(super) fn offer_embedded(interp: &Interp, name: &Value) {
+    if let Some(package) = embedded::PACKAGES.iter().find(|package| *name == package.name) {
+        interp.state::<Registry>().offer_embedded(package);
+    }
+}
+
 pub(super) fn if_needed(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let version = Version::parse(&args[1])?;
     Ok(interp.state::<Registry>().with(&args[0], |package| {
         let known = package.offers.iter_mut().find(|offer| offer.version.compare(&version).is_eq());
-        match (known, args.get(2)) {
-            (Some(Offer { loader: Loader::Script(script), .. }), None) => return script.clone(),
-            (Some(Offer { text, .. }), None) => {
-                return rachis_runtime::list_of![
-                    "::package",
-                    "require",
-                    "-exact",
-                    &args[0],
-                    &*text
-                ];
-            }
+        match (known, args.get(2).cloned()) {
+            (Some(offer), None) => return offer.script.clone(),
             (None, None) => {}
-            (Some(offer), Some(script)) => offer.loader = Loader::Script(script.clone()),
-            (None, Some(script)) => package.offers.push(Offer {
-                text: args[1].clone(),
-                version,
-                loader: Loader::Script(script.clone()),
-            }),
+            (Some(offer), Some(script)) => offer.script = script,
+            (None, Some(script)) => {
+                package.offers.push(Offer { text: args[1].clone(), version, script })
+            }
         }
         Value::EMPTY
     }))
@@ -235,7 +234,7 @@ fn present(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     request.accept(have)
 }
 
-fn provide(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+pub(super) fn provide(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let (registry, name) = (interp.state::<Registry>(), &args[0]);
     let Some(text) = args.get(1) else { return Ok(registry.provided(name).unwrap_or_default()) };
     let version = Version::parse(text)?;
@@ -290,8 +289,7 @@ fn require(interp: &mut Interp, request: Rc<Request>, may_search: bool) -> Resul
 fn load(interp: &mut Interp, request: Rc<Request>, offer: Offer) -> Result<Step> {
     let (registry, name) = (interp.state::<Registry>(), request.name.clone());
     registry.with(&name, |package| package.loading = Some(offer.text.clone()));
-    let Offer { text, version, loader } = offer;
-    let wanted = [name.clone(), text.clone()];
+    let Offer { text, version, script } = offer;
     interp.then(move |_, outcome| {
         let failed = |why: String, code: &str| {
             Err(error!("attempt to provide package {name} {text} failed: {why}")
@@ -314,11 +312,5 @@ fn load(interp: &mut Interp, request: Rc<Request>, offer: Offer) -> Result<Step>
             error.with_note(format_args!("\"package ifneeded {name} {text}\" script"))
         })
     });
-    match loader {
-        Loader::Script(script) => interp.push_script_in(&script, Scope::GLOBAL, Role::Plain),
-        Loader::Embedded(load) => {
-            interp.in_scope(Scope::GLOBAL, load)?;
-            provide(interp, &wanted).map(Step::Done)
-        }
-    }
+    interp.push_script_in(&script, Scope::GLOBAL, Role::Plain)
 }
