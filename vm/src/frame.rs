@@ -40,6 +40,8 @@ pub(crate) struct Frame {
     pub namespace: Rc<Namespace>,
     /// The next instruction, always one of `code`'s. Stale while the dispatch loop has it.
     pub pc: *const Instruction,
+    /// Those of `code`.
+    pub constants: *const Value,
     pub extra: Option<Box<Extra>>,
     /// Where the registers start on the stack.
     pub base: usize,
@@ -129,7 +131,7 @@ impl Fiber {
     }
 
     /// Pushes a frame whose variables are already in place.
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         code: Rc<Code>,
@@ -139,11 +141,13 @@ impl Fiber {
         base: usize,
     ) {
         self.reach(base + code.unit.registers + SPARE_REGISTERS);
-        let (pc, dst) = (code.unit.start(), Reg::new(0).into());
+        let (pc, constants, dst) =
+            (code.unit.start(), code.unit.constants.as_ptr(), Reg::new(0).into());
         self.frames.push(Frame {
             code,
             namespace,
             pc,
+            constants,
             extra: None,
             base,
             scope,

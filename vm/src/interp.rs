@@ -34,6 +34,8 @@ impl From<Value> for Step {
 /// stack. [`Interp::eval`] and its kin run it to its end in a nested loop.
 pub struct Interp {
     pub(crate) fiber: Fiber,
+    /// The top frame's constants, while handlers are running.
+    pub(crate) constants: *const Value,
     /// Counts down at calls and jumps. Limits are checked when it runs out.
     pub(crate) fuel: i32,
     /// The fuel that there was after the last check.
@@ -81,6 +83,7 @@ impl Interp {
         let realm = Realm::new(1, None);
         let mut interp = Interp {
             fiber: Fiber::default(),
+            constants: std::ptr::null(),
             fuel: FUEL,
             tank: FUEL,
             watch: Rc::default(),

@@ -16,6 +16,11 @@ macro_rules! instructions {
             $($(#[$doc])* $name { $($field: $kind),* },)*
         }
 
+        /// An instruction's first byte.
+        #[derive(Clone, Copy)]
+        #[repr(u8)]
+        pub enum Opcode { $($name,)* }
+
         impl Instruction {
             pub fn name(&self) -> &'static str {
                 match self { $(Instruction::$name { .. } => stringify!($name),)* }

@@ -6,6 +6,6 @@ mod operand;
 mod unit;
 mod verify;
 
-pub use instruction::{Binary, Edit, Instruction, Unary};
+pub use instruction::{Binary, Edit, Instruction, Opcode, Unary};
 pub use operand::{Constant, Dst, Far, Field, Near, Reg, Src};
 pub use unit::*;

@@ -75,6 +75,19 @@ impl Text {
         ascii
     }
 
+    #[inline(always)]
+    pub fn known_ascii_at(&self, position: usize) -> Option<u8> {
+        if self.ascii.get()? {
+            return self.bytes.get(position).copied();
+        }
+        // Up to the first byte that is not ASCII, the bytes of a block are its characters.
+        let start = *self.index.get()?.marks.get(position / STRIDE)? as usize;
+        let block: &[u8; STRIDE] = self.bytes.get(start..)?.first_chunk()?;
+        let high_bits = u128::from_le_bytes(*block) & u128::from_le_bytes([0x80; STRIDE]);
+        (high_bits.trailing_zeros() as usize / 8 > position % STRIDE)
+            .then(|| block[position % STRIDE])
+    }
+
     pub fn hash(&self) -> u32 {
         if self.hash.get() == 0 {
             self.hash.set(crate::map::hash_bytes(&self.bytes) as u32);

@@ -231,17 +231,27 @@ impl Value {
         )
     }
 
+    /// # Safety
+    /// The value is counted, and its object starts with a `T`.
+    #[inline(always)]
+    unsafe fn object<T>(&self) -> &T {
+        // SAFETY: the caller's promise. Saying that it is not null spares callers a test.
+        unsafe {
+            std::hint::assert_unchecked(self.0.tail != 0);
+            &*(self.0.tail as usize as *const T)
+        }
+    }
+
     #[inline(always)]
     fn header(&self) -> Option<&Header> {
         // SAFETY: a counted value points at a live object, which starts with its header.
-        self.is_counted().then(|| unsafe { &*(self.0.tail as usize as *const Header) })
+        self.is_counted().then(|| unsafe { self.object::<Header>() })
     }
 
     #[inline(always)]
     pub(super) fn body<T: Body>(&self) -> Option<&T> {
         // SAFETY: the tag gives the type, and this reference keeps the object alive.
-        (self.0.tag() == T::TAG)
-            .then(|| unsafe { &(*(self.0.tail as usize as *const Object<T>)).body })
+        (self.0.tag() == T::TAG).then(|| unsafe { &self.object::<Object<T>>().body })
     }
 
     /// Whether this is the only reference to a `T`.
@@ -286,6 +296,22 @@ impl Value {
     #[inline(always)]
     pub fn is_shared(&self) -> bool {
         self.header().is_some_and(|header| header.references.get() > 1)
+    }
+
+    /// Gives up one reference if there is another, and says whether there was.
+    ///
+    /// # Safety
+    /// If so, the caller forgets this value.
+    #[inline(always)]
+    pub(super) unsafe fn give_up_shared(&self) -> bool {
+        let shared = self.header().filter(|header| header.references.get() > 1);
+        shared.inspect(|header| header.references.set(header.references.get() - 1)).is_some()
+    }
+
+    /// The list, if it can be changed with nothing to copy, convert or forget first.
+    #[inline(always)]
+    pub fn as_plain_list_mut(&mut self) -> Option<&mut List> {
+        if self.owns::<List>() && self.forms().is_none() { self.body_mut() } else { None }
     }
 
     /// Whether these are the same words: the same number, inline text or heap object.

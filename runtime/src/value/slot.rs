@@ -85,6 +85,23 @@ impl<T> Slot<T> {
         self.holds_value().then(|| unsafe { Value::from_words(ManuallyDrop::new(self).0) })
     }
 
+    /// Moves the value out, if the slot holds one. Otherwise it is left alone.
+    #[inline(always)]
+    pub fn take_value(&mut self) -> Option<Value> {
+        // SAFETY: the tag is a value's, and the slot's reference passes to it.
+        self.holds_value().then(|| unsafe { Value::from_words(ManuallyDrop::new(self.take()).0) })
+    }
+
+    /// Views slots as values, if they all hold one.
+    #[inline(always)]
+    pub fn as_values(slots: &[Self]) -> Option<&[Value]> {
+        // SAFETY: as in `value`.
+        slots
+            .iter()
+            .all(Self::holds_value)
+            .then(|| unsafe { std::slice::from_raw_parts(slots.as_ptr().cast(), slots.len()) })
+    }
+
     /// Views a value as a slot.
     #[inline(always)]
     pub fn from_ref(value: &Value) -> &Self {
@@ -126,6 +143,29 @@ impl<T> Slot<T> {
     #[inline(always)]
     pub fn overwrite(&mut self, new: Self) {
         mem::forget(mem::replace(self, new));
+    }
+
+    /// As `release`, unless that would free something: then it returns false, and changes nothing.
+    #[inline(always)]
+    pub fn release_shared(&mut self) -> bool {
+        if !self.is_counted() {
+            return true;
+        }
+        if let Some(value) = self.value() {
+            // SAFETY: the slot forgets the reference that is given up.
+            if !unsafe { value.give_up_shared() } {
+                return false;
+            }
+        } else {
+            // SAFETY: a link holds a reference from `Rc::into_raw`, which the slot then forgets.
+            let cell = ManuallyDrop::new(unsafe { Rc::from_raw(self.0.tail as usize as *const T) });
+            if Rc::strong_count(&cell) <= 1 {
+                return false;
+            }
+            drop(ManuallyDrop::into_inner(cell));
+        }
+        self.overwrite(Self::EMPTY);
+        true
     }
 
     /// Releases whatever counted thing the slot holds. Anything else may stay.

@@ -161,6 +161,23 @@ impl Value {
         self.body::<Text>().filter(|text| text.is_ascii()).map(Text::bytes)
     }
 
+    /// The character at `position`, if it is known to be ASCII and can be found without scanning.
+    #[inline(always)]
+    pub fn known_ascii_at(&self, position: usize) -> Option<u8> {
+        if self.is_inline_ascii() {
+            return self.inline_text()?.get(position).copied();
+        }
+        self.body::<Text>()?.known_ascii_at(position)
+    }
+
+    /// Whether two strings are equal, if their words alone can tell.
+    #[inline(always)]
+    pub fn same_unboxed(&self, other: &Value) -> Option<bool> {
+        let both_inline = self.is_inline_text() && other.is_inline_text();
+        (both_inline || (self.as_int().is_some() && other.as_int().is_some()))
+            .then(|| self.is_identical(other))
+    }
+
     /// Whether the string form is all ASCII. The answer is cached.
     #[inline]
     pub fn is_ascii(&self) -> bool {
@@ -287,12 +304,7 @@ impl Value {
 impl PartialEq for Value {
     #[inline(always)]
     fn eq(&self, other: &Value) -> bool {
-        if self.is_identical(other) {
-            return true;
-        }
-        let both_inline = self.is_inline_text() && other.is_inline_text();
-        let both_ints = self.as_int().is_some() && other.as_int().is_some();
-        !both_inline && !both_ints && self.text_equals(other)
+        self.is_identical(other) || (self.same_unboxed(other).is_none() && self.text_equals(other))
     }
 }
 

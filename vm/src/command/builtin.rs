@@ -151,10 +151,15 @@ impl Builtin {
         search(false).or_else(|why| if why == Mismatch::Unknown { search(true) } else { Err(why) })
     }
 
+    #[inline(always)]
+    pub fn accepts(&self, count: usize) -> bool {
+        *self.arity.start() <= count && count <= *self.arity.end()
+    }
+
     /// Checks the number of arguments and runs. A `wrong # args` error still lacks the name.
     #[inline]
     pub fn call(&self, interp: &mut Interp, args: &mut [Value]) -> Result<Step> {
-        if args.len() < *self.arity.start() || args.len() > *self.arity.end() {
+        if !self.accepts(args.len()) {
             return Err(Error::usage(self.usage));
         }
         let result = match self.run {

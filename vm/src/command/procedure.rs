@@ -5,6 +5,7 @@ use crate::code::{Code, Purpose};
 use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
 use crate::{Interp, Namespace, Origin, Step};
+use rachis_compiler::bytecode::{Instruction, SPARE_REGISTERS};
 use rachis_runtime::error::Usage;
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::any::Any;
@@ -47,6 +48,28 @@ pub struct Procedure {
 pub(crate) struct Direct {
     pub code: Rc<Code>,
     pub namespace: Rc<Namespace>,
+    /// These repeat what `code` says, to spare a call the loads.
+    pub start: *const Instruction,
+    pub constants: *const Value,
+    pub parameters: usize,
+    pub variables: usize,
+    /// How much of the stack a frame needs.
+    pub extent: usize,
+}
+
+impl Direct {
+    fn new(code: Rc<Code>, namespace: Rc<Namespace>) -> Direct {
+        let unit = &code.unit;
+        Direct {
+            start: unit.start(),
+            constants: unit.constants.as_ptr(),
+            parameters: code.parameters,
+            variables: unit.variables.len(),
+            extent: unit.registers + SPARE_REGISTERS,
+            code,
+            namespace,
+        }
+    }
 }
 
 impl Parameter {
@@ -195,12 +218,9 @@ impl Interp {
         count: usize,
     ) -> Result<Step> {
         let step = self.enter_procedure(procedure, command.namespace(), base, count, None)?;
-        if !procedure.variadic && count == procedure.fixed() {
+        if !procedure.variadic && count == procedure.fixed() && command.direct.borrow().is_none() {
             let frame = self.fiber.top();
-            command.direct.replace(Some(Direct {
-                code: frame.code.clone(),
-                namespace: frame.namespace.clone(),
-            }));
+            command.direct.replace(Some(Direct::new(frame.code.clone(), frame.namespace.clone())));
         }
         Ok(step)
     }

@@ -7,16 +7,6 @@ use rachis_runtime::{Error, Result, Value};
 use std::rc::Rc;
 
 impl Interp {
-    /// Moves values off the stack, which a builtin may cause to grow and move.
-    #[inline(always)]
-    fn take_words(&mut self, start: usize, count: usize) -> Words {
-        let mut words = Words::with_capacity(count);
-        for slot in &mut self.fiber.stack[start..start + count] {
-            words.push(slot.take().into_value().unwrap_or_default());
-        }
-        words
-    }
-
     #[inline(never)]
     pub(super) fn call_site(&mut self, base: Reg, count: u8, site: u16) -> Result<()> {
         self.tick()?;
@@ -34,7 +24,9 @@ impl Interp {
             None => {
                 let mut words: Words =
                     [&site.name].into_iter().chain(&site.subcommand).cloned().collect();
-                words.extend(self.take_words(start + 1, count));
+                self.with_words(start + 1, count, |_, args| {
+                    words.extend(args.iter_mut().map(Value::take))
+                });
                 self.push_call_from(&self.current_namespace().clone(), &mut words)
             }
         };
@@ -65,7 +57,11 @@ impl Interp {
 
     #[inline(never)]
     pub(super) fn call_named(&mut self, base: Reg, count: usize, cache: u16) -> Result<()> {
-        self.tick()?;
+        if let Err(error) = self.tick() {
+            // The words may reach past the frame's own registers.
+            self.with_words(self.fiber.top().base + base.index(), count + 1, |_, _| ());
+            return Err(error);
+        }
         let frame = self.fiber.top();
         let (start, cache) = (frame.base + base.index(), &frame.code.dynamic[usize::from(cache)]);
         let found = self.fiber.stack[start]
@@ -73,10 +69,9 @@ impl Interp {
             .and_then(|name| self.resolve_named(cache, &frame.namespace, name));
         let step = match found {
             Some(command) => self.call_command(&command, start, count),
-            None => {
-                let words = self.take_words(start, count + 1);
-                self.call_unknown(&self.current_namespace().clone(), &words)
-            }
+            None => self.with_words(start, count + 1, |interp, words| {
+                interp.call_unknown(&interp.current_namespace().clone(), words)
+            }),
         };
         self.accept(step?)
     }
@@ -99,37 +94,25 @@ impl Interp {
             }
         }
         drop(list);
-        let called = self.call_named(base, length - 1, cache);
-        if called.is_err() && self.fiber.top().base + base.index() == start {
-            // The words may reach past the frame's own registers.
-            self.fiber.stack.iter_mut().skip(start).take(length).for_each(|slot| slot.release());
-        }
-        called
+        self.call_named(base, length - 1, cache)
     }
 
     /// Calls a command whose name and `count` arguments are on the stack from `start`.
     #[inline(always)]
     fn call_command(&mut self, command: &Rc<Command>, start: usize, count: usize) -> Result<Step> {
-        if self.stepping.is_empty() {
-            if let Some(builtin) = command.builtin.get() {
-                let mut words = self.take_words(start, count + 1);
-                return builtin
-                    .call(self, &mut words[1..])
-                    .map_err(|error| error.name_usage(&words[..1]));
-            }
-            if let Some(procedure) = command.untraced_procedure() {
-                return self.enter_proc(command, &procedure, start, count);
+        match command.untraced_procedure().filter(|_| self.stepping.is_empty()) {
+            Some(procedure) => self.enter_proc(command, &procedure, start, count),
+            None => {
+                self.with_words(start, count + 1, |interp, words| interp.invoke(command, words))
             }
         }
-        let mut words = self.take_words(start, count + 1);
-        self.invoke(command, &mut words)
     }
 
     /// Gives a finished builtin's result to the top frame.
     #[inline(always)]
     pub(super) fn accept(&mut self, step: Step) -> Result<()> {
         match step {
-            Step::Done(result) => self.store_dst(self.fiber.top().dst, result),
+            Step::Done(result) => self.accept_value(result),
             Step::Pending => Ok(()),
         }
     }
@@ -146,7 +129,7 @@ impl Interp {
     pub(super) fn resume_builtin(&mut self) -> Result<()> {
         let result = self.fiber.register(Reg::new(0)).take().into_value().unwrap_or_default();
         let outcome = self.raised.take().map_or(Ok(result), Err);
-        let next = self.pop_frame().continuation.expect("a continuation frame has a continuation");
+        let next = self.pop_continuation().expect("a continuation frame has a continuation");
         let step = next(self, outcome)?;
         self.accept(step)
     }

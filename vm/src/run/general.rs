@@ -76,6 +76,12 @@ impl Interp {
         self.write_at(found, &name, value).map(drop)
     }
 
+    /// The same, out of line.
+    #[inline(never)]
+    pub(super) fn store_counted(&mut self, dst: Reg, value: Value) -> Result<()> {
+        self.store(dst, value)
+    }
+
     pub(super) fn store_dst(&mut self, dst: Dst, value: Value) -> Result<()> {
         dst.reg().map_or(Ok(()), |dst| self.store(dst, value))
     }
@@ -95,7 +101,8 @@ impl Interp {
         frame.jump_to(frame.position().wrapping_add_signed(offset as isize));
     }
 
-    fn jump_if(&mut self, condition: bool, offset: impl Into<i32>) -> Result<()> {
+    #[inline]
+    pub(super) fn jump_if(&mut self, condition: bool, offset: impl Into<i32>) -> Result<()> {
         if condition {
             self.tick()?;
             self.jump(offset.into());
@@ -173,6 +180,9 @@ impl Interp {
     #[inline(never)]
     pub(super) fn execute(&mut self, instruction: I) -> Result<()> {
         match instruction {
+            I::Take { dst, src } => {
+                self.compute1(dst, Src::consume(src), |value| Ok(value.clone()))
+            }
             I::Copy { dst, src } | I::Load { dst, var: src } => {
                 let value = self.peek(src)?;
                 self.store(dst, value)
@@ -287,10 +297,10 @@ impl Interp {
                 self.compute2(dst, lhs, rhs, |lhs, rhs| op::binary(op, lhs, rhs))
             }
             I::Math1 { function, dst, src } => {
-                self.compute1(dst, src, |value| op::math1(function, value))
+                self.compute1(dst, src, |value| function.apply_to_one(value))
             }
             I::Math2 { function, dst, lhs, rhs } => {
-                self.compute2(dst, lhs, rhs, |lhs, rhs| op::math2(function, lhs, rhs))
+                self.compute2(dst, lhs, rhs, |lhs, rhs| function.apply_to_two(lhs, rhs))
             }
 
             I::Expand { list, src } => {
@@ -303,9 +313,7 @@ impl Interp {
                 self.compute2(dst, list, index, |list, index| op::list_index(list, index, lone))
             }
             I::ListLength { dst, list } => self.compute1(dst, list, op::list_length),
-            I::StringIndex { dst, text, index } => {
-                self.compute2(dst, text, index, op::string_index)
-            }
+            I::StringIndex { dst, text, index } => self.compute2(dst, text, index, text::index),
             I::StringLength { dst, text } => self.compute1(dst, text, op::string_length),
             I::StringRange { dst, text, bounds } => {
                 let bounds = self.gather(bounds, 2);
@@ -380,10 +388,6 @@ impl Interp {
                 self.jump_if(true, target.0)
             }
 
-            I::CallList { dst, base, cache } => {
-                self.fiber.top_mut().dst = dst;
-                self.call_list(base, cache)
-            }
             I::Eval { dst, script } => {
                 let script = self.fetch(script)?;
                 self.start(dst, |interp| interp.push_script(&script, Role::Plain))
@@ -418,18 +422,18 @@ impl Interp {
                     None => self.store_dst(dst, parts[1].take()),
                 }
             }
-            I::Continue {} => self.resume_builtin(),
             I::Int { .. }
             | I::Const { .. }
-            | I::Take { .. }
             | I::Clear { .. }
             | I::MakeList { .. }
             | I::Concat { .. }
             | I::Jump { .. }
             | I::Call { .. }
             | I::CallNamed { .. }
+            | I::CallList { .. }
+            | I::Continue {}
             | I::Exit {} => {
-                unreachable!("the dispatch loop has every case of {}", instruction.name())
+                unreachable!("an earlier path has every case of {}", instruction.name())
             }
         }
         .and_then(|()| budget::check_overrun())

@@ -1,9 +1,15 @@
-//! Running bytecode. The dispatch loop handles the common case of each instruction, and leaves
-//! every other case to the general path, which defines what the instruction means.
+//! Running bytecode. An instruction is tried on up to three paths, each of which either does the
+//! whole instruction or changes nothing and hands it to the next:
+//!
+//! - `quick`: the commonest case, in a function that calls nothing;
+//! - `common`: the cases that allocate or call out, with plain variables;
+//! - `general`: every case, in safe code. It defines what the instruction means.
 
 mod call;
+mod common;
 mod dispatch;
 mod general;
 mod operations;
+mod quick;
 mod unwind;
 mod window;

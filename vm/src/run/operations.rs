@@ -3,12 +3,10 @@
 use crate::variable::Slot;
 use rachis_compiler::bytecode::{Binary, Edit, Unary};
 use rachis_runtime::number::arith::{self, Arith};
-use rachis_runtime::number::math::Function;
 use rachis_runtime::value::{Custom, INLINE_BYTES};
 use rachis_runtime::{
     Error, Index, Result, Value, View, budget, dict, glob, list, list_of, regex, text,
 };
-use std::mem::ManuallyDrop;
 
 /// An exception that has been caught, kept in a register.
 pub(super) struct Caught(pub Error);
@@ -18,17 +16,6 @@ impl Custom for Caught {
         out.extend_from_slice(&self.0.value.text());
         Ok(())
     }
-}
-
-/// An instruction's own integer, as an operand.
-#[inline(always)]
-pub(super) fn small(int: i16) -> ManuallyDrop<Slot> {
-    ManuallyDrop::new(Value::int(int.into()).into())
-}
-
-#[inline(always)]
-pub(super) fn push(list: &mut Value, item: Value) -> Result<()> {
-    list.list_mut()?.push(item)
 }
 
 #[inline(always)]
@@ -45,34 +32,25 @@ fn set_element_slowly(list: &mut Value, index: Value, new: Value) -> Result<()> 
     list::set(list, &[index], new)
 }
 
-#[inline(never)]
+#[inline]
 pub(super) fn edit(edit: Edit, value: &mut Value, args: &[Value]) -> Result<()> {
     crate::variable::edit::apply(edit, value, args)
 }
 
-#[inline(never)]
-pub(super) fn math1(function: Function, value: &Value) -> Result<Value> {
-    function.apply_to_one(value)
-}
-
-#[inline(never)]
-pub(super) fn math2(function: Function, lhs: &Value, rhs: &Value) -> Result<Value> {
-    function.apply_to_two(lhs, rhs)
-}
-
-#[inline(never)]
+#[inline]
 pub(super) fn unary(op: Unary, value: &Value) -> Result<Value> {
     match op {
         Unary::Prefix(prefix) => prefix.apply(value),
         Unary::Normalize => arith::normalize(value),
         Unary::ToList if value.as_sequence().is_some() => Ok(value.clone()),
+        Unary::ToList if value.as_pure_list().is_some() => Ok(value.clone()),
         Unary::ToList => value.to_pure_list(),
         Unary::ToDict if value.is_counted() => value.dict().map(|_| value.clone()),
         Unary::ToDict => Ok(value.dict()?.into_owned().into()),
     }
 }
 
-#[inline(never)]
+#[inline]
 pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
     Ok(match op {
         Binary::Power => Arith::Pow.apply(lhs, rhs)?,
@@ -155,19 +133,19 @@ fn join<'a>(parts: impl Iterator<Item = &'a Value> + Clone) -> Result<Value> {
     Ok(Value::from_text(&short[..length]))
 }
 
-#[inline(never)]
+#[inline]
 pub(super) fn concat(parts: &mut [Slot]) -> Result<Value> {
     let joined = join(parts.iter().filter_map(Slot::value));
     parts.iter_mut().for_each(Slot::release);
     joined
 }
 
-#[inline(never)]
+#[inline]
 pub(super) fn make_list(items: &mut [Slot]) -> Value {
-    items.iter_mut().map(|slot| slot.take().into_value().unwrap_or_default()).collect()
+    items.iter_mut().map(|slot| slot.take_value().unwrap_or_default()).collect::<Vec<_>>().into()
 }
 
-#[inline(never)]
+#[inline]
 pub(super) fn list_index(list: &Value, index: &Value, lone: bool) -> Result<Value> {
     if lone {
         return list::index(list, std::slice::from_ref(index));
@@ -184,29 +162,12 @@ pub(super) fn list_length(list: &Value) -> Result<Value> {
     }
 }
 
-#[inline(always)]
-pub(super) fn string_index(text: &Value, index: &Value) -> Result<Value> {
-    match text
-        .as_ascii()
-        .zip(index.as_int())
-        .and_then(|(text, at)| text.get(usize::try_from(at).ok()?))
-    {
-        Some(&byte) => Ok(Value::ascii_char(byte)),
-        None => string_index_slowly(text, index),
-    }
-}
-
-#[inline(never)]
-fn string_index_slowly(text: &Value, index: &Value) -> Result<Value> {
-    text::index(text, index)
-}
-
-#[inline(never)]
+#[inline]
 pub(super) fn string_length(text: &Value) -> Result<Value> {
     Ok(Value::int(text.as_ascii().map_or_else(|| text::length(text), <[u8]>::len) as i64))
 }
 
-#[inline(never)]
+#[inline]
 pub(super) fn dict_get(dict: &Value, key: &Value) -> Result<Value> {
     dict.dict()?.get(key).cloned().ok_or_else(|| dict::missing_key(key))
 }

@@ -1,64 +1,76 @@
 //! Ending frames, and carrying an exception to whatever handles it.
 
 use super::operations::Caught;
-use crate::frame::{Continuation, FrameKind, Scope};
+use crate::frame::{Continuation, Frame, FrameKind, Scope};
 use crate::variable::{Name, Slot, Var};
-use crate::{Interp, Namespace, Role, Step, options};
+use crate::{Interp, Namespace, Role, options};
 use rachis_compiler::bytecode::{Reg, SpanKind};
 use rachis_runtime::error::Fatal;
 use rachis_runtime::trace::{Entry, Line};
 use rachis_runtime::{Code, Error, Result, Value};
 use std::rc::Rc;
 
-/// What a frame leaves to be done.
-#[derive(Default)]
-pub(crate) struct Remains {
-    pub continuation: Option<Continuation>,
-    tail_call: Option<(Rc<Namespace>, Vec<Value>)>,
+/// A command to call in place of a proc, and the namespace in which to look it up.
+pub(crate) type TailCall = (Rc<Namespace>, Vec<Value>);
+
+/// Whether the end of the variable in a slot could fire a trace.
+#[inline]
+fn needs_ceremony(slot: &Slot) -> bool {
+    !slot.is_alias() && slot.link().is_some_and(Var::needs_ceremony)
 }
 
 impl Interp {
-    /// Removes the top frame, and fires the traces of its variables.
-    pub(crate) fn pop_frame(&mut self) -> Remains {
-        let (mut remains, mut watched) = (Remains::default(), Vec::new());
-        let Some(frame) = self.fiber.frames.pop() else { return remains };
-        let mut release = |name: Option<&Value>, slot: &mut Slot| {
-            if !slot.is_alias() && slot.link().is_some_and(Var::needs_ceremony) {
-                watched.push((Name::scalar(name.cloned().unwrap_or_default()), Var::boxed(slot)));
-            }
-            slot.release();
-        };
-        let unit = &frame.code.unit;
-        for (index, slot) in
-            self.fiber.stack[frame.base..frame.base + unit.registers].iter_mut().enumerate()
-        {
+    /// Removes the top frame, and fires the traces of its variables. Returns its tail call.
+    #[inline]
+    pub(crate) fn pop_frame(&mut self) -> Option<Box<TailCall>> {
+        let frame = self.fiber.frames.pop()?;
+        let mut is_watched = false;
+        for slot in &mut self.fiber.stack[frame.base..frame.base + frame.code.unit.registers] {
             if slot.is_counted() {
-                release(unit.variables.get(index).map(|variable| &variable.name), slot);
+                if needs_ceremony(slot) { is_watched = true } else { slot.release() }
             }
         }
-        if matches!(frame.kind, FrameKind::Continuation | FrameKind::Namespace) {
-            remains.continuation = self.fiber.continuations.pop();
-            self.frame_limit = self.frame_limit.saturating_sub(1);
-        }
-        let mut doomed = Vec::new();
-        if let Some(mut extra) = frame.extra {
-            extra.variables.iter_mut().for_each(|(name, slot)| release(Some(name), slot));
-            remains.tail_call = extra.tail_call.take().map(|words| (frame.namespace, words));
-            doomed = std::mem::take(&mut extra.doomed);
+        if is_watched || frame.extra.is_some() { self.dismantle(frame) } else { None }
+    }
+
+    fn dismantle(&mut self, mut frame: Frame) -> Option<Box<TailCall>> {
+        let (mut extra, mut watched) = (frame.extra.take(), Vec::new());
+        let registers = frame
+            .code
+            .unit
+            .variables
+            .iter()
+            .map(|variable| &variable.name)
+            .zip(&mut self.fiber.stack[frame.base..]);
+        for (name, slot) in
+            registers.chain(extra.iter_mut().flat_map(|extra| extra.variables.iter_mut()))
+        {
+            if needs_ceremony(slot) {
+                watched.push((Name::scalar(name.clone()), Var::boxed(&mut slot.take())));
+            }
         }
         watched.iter().for_each(|(name, cell)| self.clear_cell(None, cell, name));
-        doomed.iter().for_each(|namespace| self.tear_down(namespace));
-        remains
+        let extra = extra.as_mut()?;
+        extra.doomed.iter().for_each(|namespace| self.tear_down(namespace));
+        extra.tail_call.take().map(|words| Box::new((frame.namespace, words)))
+    }
+
+    /// Removes a continuation frame, and returns the builtin that was waiting there.
+    pub(crate) fn pop_continuation(&mut self) -> Option<Continuation> {
+        let next = self.fiber.continuations.pop();
+        self.frame_limit = self.frame_limit.saturating_sub(1);
+        self.pop_frame();
+        next
     }
 
     /// Ends the top frame with a result.
     pub(super) fn finish_frame(&mut self, result: Value) -> Result<()> {
-        let step = match self.pop_frame().tail_call {
+        let step = match self.pop_frame().map(|call| *call) {
             Some((namespace, _)) if namespace.is_deleted() => {
                 return self.require_namespace(namespace.full_name()).map(drop);
             }
             Some((namespace, mut words)) => self.push_call_from(&namespace, &mut words)?,
-            None => Step::Done(result),
+            None => return self.accept_value(result),
         };
         self.accept(step)
     }

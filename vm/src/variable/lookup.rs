@@ -4,7 +4,7 @@ use super::cell::Orphaned;
 use super::{Slot, Var};
 use crate::frame::Scope;
 use crate::{Interp, Namespace};
-use rachis_compiler::bytecode::{Reg, VariableKind};
+use rachis_compiler::bytecode::{Reg, Variable, VariableKind};
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
@@ -288,6 +288,19 @@ impl Interp {
             _ => return self.bind_register(index, reg, kind, create).map(Place::Cell),
         }
         Ok(Place::Cell(Var::boxed(slot).resolved()))
+    }
+
+    /// Binds an empty register of the top frame, if its variable is found by name and can be.
+    #[inline]
+    pub(crate) fn bind_if_outer(&mut self, reg: Reg, create: bool) {
+        let index = self.fiber.frames.len() - 1;
+        if let Some(&Variable {
+            kind: kind @ (VariableKind::Outer | VariableKind::Instance), ..
+        }) = self.fiber.top().code.unit.variables.get(reg.index())
+        {
+            // A failure is met again, and reported, on the general path.
+            self.bind_register(index, reg, kind, create).ok();
+        }
     }
 
     fn bind_register(

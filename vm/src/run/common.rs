@@ -1,0 +1,343 @@
+//! The common cases of instructions that allocate, free or call out. The top frame's `pc` is
+//! already past the instruction. See `dispatch` for what makes these handlers sound.
+#![allow(unsafe_code)]
+
+use super::operations as op;
+use super::quick::{value_of, with_value};
+use super::window::Window;
+use crate::variable::{Slot, Var, edit};
+use crate::{Builtin, Interp, Run};
+use rachis_compiler::bytecode::{Edit, Instruction, Opcode, Reg, Src, VariableKind};
+use rachis_runtime::{Result, Value, budget, text};
+use std::mem::MaybeUninit;
+
+type Handler = unsafe fn(&mut Interp, *const Instruction, Window) -> Result<()>;
+
+/// The most words that are moved to the native stack for a call. More go on the heap.
+const FEW_WORDS: usize = 16;
+
+unsafe fn general(interp: &mut Interp, pc: *const Instruction, _: Window) -> Result<()> {
+    // SAFETY: see `dispatch`.
+    interp.execute(unsafe { *pc })
+}
+
+/// Each body gives an `Option<Result<()>>`, and has run no script and consumed nothing if that is
+/// `None`. It may not use the window after anything that could run a script.
+macro_rules! handlers {
+    (|$interp:ident, $window:ident| $($name:ident { $($field:ident),* } => $body:expr,)*) => {
+        pub(super) static HANDLERS: [Handler; 256] = {
+            let mut table = [general as Handler; 256];
+            $(table[Opcode::$name as usize] = {
+                #[inline(always)]
+                #[allow(unused_variables)]
+                unsafe fn attempt($interp: &mut Interp, pc: *const Instruction, $window: Window) -> Option<Result<()>> {
+                    // SAFETY: see `dispatch`. The table has this handler under this opcode.
+                    unsafe {
+                        let Instruction::$name { $($field,)* .. } = *pc else { std::hint::unreachable_unchecked() };
+                        $body
+                    }
+                }
+                #[allow(non_snake_case)]
+                unsafe fn $name(interp: &mut Interp, pc: *const Instruction, window: Window) -> Result<()> {
+                    // SAFETY: see `dispatch`.
+                    unsafe { attempt(interp, pc, window).unwrap_or_else(|| general(interp, pc, window)) }
+                }
+                $name
+            };)*
+            table
+        };
+    };
+}
+
+handlers! { |interp, w|
+    Clear { first, count } => {
+        w.run(first, count.into()).iter_mut().for_each(Slot::release);
+        Some(Ok(()))
+    },
+    Load { dst, var } => {
+        let value = linked(interp, w, var, false)?.plain()?;
+        Some(store(interp, w, dst, value))
+    },
+    Store { var, src } => change(interp, w, var, None, [src], |value, [new]| {
+        *value = new;
+        Ok(())
+    }),
+    Incr { var, amount } => change(interp, w, var, Some(Value::int(0)), [], |value, []| op::edit(Edit::Incr, value, &[amount.into()])),
+    IncrBy { var, amount } => change(interp, w, var, None, [amount], |value, args| op::edit(Edit::Incr, value, &args)),
+    Append { var, src } => change(interp, w, var, Some(Value::EMPTY), [src], |text, [more]| text.append(&more)),
+    ListAppend { var, src } => change(interp, w, var, Some(Value::EMPTY), [src], |list, [item]| list.list_mut()?.push(item)),
+    ListSet { var, index, src } => change(interp, w, var, None, [index, src], |list, [index, new]| op::set_element(list, index, new)),
+    Update { edit, var, first, second } => change(interp, w, var, None, [first, second], |value, args| op::edit(edit, value, &args)),
+    Modify { edit, var, args, count, keep } => {
+        let operands = Slot::as_values(w.run(args, count.into()))?;
+        let result = with_value(w.get_mut(var), |value| op::edit(edit, value, operands).map(|()| keep.then(|| value.clone())))?;
+        w.run(args, count.into()).iter_mut().for_each(Slot::release);
+        Some(result.and_then(|kept| kept.map_or(Ok(()), |value| store(interp, w, args, value))))
+    },
+    Exists { dst, var } => {
+        let is_missing = w.get(var).is_empty() && kind(interp, var) == VariableKind::Local;
+        let exists = if is_missing { false } else { linked(interp, w, var, false)?.with_plain(|_| true)? };
+        Some(store(interp, w, dst, exists.into()))
+    },
+    GetElement { dst, array, key } => {
+        let value = value_of(unwatched(interp, w, array)?.array()?.elements.get(w.value(key)?)?)?;
+        w.consume(key);
+        Some(store(interp, w, dst, value))
+    },
+    ElementExists { dst, array, key } => {
+        let element = unwatched(interp, w, array)?.array()?.elements.get(w.value(key)?).map(Slot::is_link);
+        let exists = element.map_or(Some(false), |is_link| (!is_link).then_some(true))?;
+        w.consume(key);
+        Some(store(interp, w, dst, exists.into()))
+    },
+    UpdateElement { edit, array, key, src } => {
+        let updated = update_element(edit, unwatched(interp, w, array)?, w.value(key)?, w.value(src)?)?;
+        w.consume(key);
+        w.consume(src);
+        Some(updated)
+    },
+    Global { var, name } => Some(interp.link_outer(var, &w.take(name)?, true)),
+    Variable { var, name } => Some(interp.link_outer(var, &w.take(name)?, false)),
+    Upvar { var, level, name } => {
+        let scope = interp.scope_above(w.src(level).as_int()?.try_into().ok()?)?;
+        let target = interp.cell_in_scope(scope, &w.take(name)?);
+        Some(target.and_then(|target| interp.link_register(var, target)))
+    },
+
+    Unary { op, dst, src } => compute(interp, w, dst, [src], |[value]| op::unary(op, value)),
+    Binary { op, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| op::binary(op, lhs, rhs)),
+    Math1 { function, dst, src } => compute(interp, w, dst, [src], |[value]| function.apply_to_one(value)),
+    Math2 { function, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| function.apply_to_two(lhs, rhs)),
+    MakeList { dst, first, count } => Some(store(interp, w, dst, op::make_list(w.run(first, count.into())))),
+    Concat { dst, first, count } => Some(op::concat(w.run(first, count.into())).and_then(|text| store(interp, w, dst, text))),
+    ListIndex { lone, dst, list, index } => compute(interp, w, dst, [list, index], |[list, index]| op::list_index(list, index, lone)),
+    ListLength { dst, list } => compute(interp, w, dst, [list], |[list]| op::list_length(list)),
+    StringIndex { dst, text, index } => compute(interp, w, dst, [text, index], |[text, index]| text::index(text, index)),
+    StringLength { dst, text } => compute(interp, w, dst, [text], |[text]| op::string_length(text)),
+    StringRange { dst, text, bounds } => {
+        let operands = [text, Src::consume(bounds), Src::consume(bounds.plus(1))];
+        compute(interp, w, dst, operands, |[text, first, last]| text::range(text, first, last))
+    },
+    DictGet { dst, dict, key } => compute(interp, w, dst, [dict, key], |[dict, key]| op::dict_get(dict, key)),
+    Expand { list, src } => {
+        let items = w.value(src)?.as_list()?;
+        let extended = rachis_runtime::list::append(w.get_mut(list).value_mut()?, items);
+        w.consume(src);
+        Some(extended)
+    },
+
+    JumpIfSame { when, lhs, rhs, target } => {
+        let same = w.value(lhs)? == w.value(rhs)?;
+        w.consume(lhs);
+        w.consume(rhs);
+        Some(interp.jump_if(same == when, target.0))
+    },
+    Switch { src, table } => {
+        let frame = &mut *interp.top_pointer();
+        let offset = frame.code.unit.switch_tables.get(table as usize)?.get(w.value(src)?).copied();
+        w.consume(src);
+        frame.pc = frame.pc.offset(offset.unwrap_or(0) as isize);
+        Some(Ok(()))
+    },
+    NextEntry { state, target } => {
+        let cursor = w.after(state, 1).as_int()? as usize;
+        let Some((key, value, cursor)) = w.get(state).value()?.as_dict()?.next_entry(cursor) else { return Some(Ok(())) };
+        *w.after(state, 1) = Value::int(cursor as i64).into();
+        (*w.after(state, 2), *w.after(state, 3)) = (key.clone().into(), value.clone().into());
+        Some(interp.jump_if(true, target.0))
+    },
+
+    Call { count, dst, base, site } => {
+        let frame = &mut *interp.top_pointer();
+        frame.dst = dst;
+        let cache = frame.code.sites.get_unchecked(usize::from(site));
+        let builtin = (*cache.command.as_ptr()).as_ref().and_then(|command| command.builtin.get());
+        Some(match builtin.filter(|_| cache.is_current(interp, &frame.namespace) && interp.fuel > 0) {
+            Some(builtin) => {
+                let start = frame.base + base.index() + 1;
+                interp.fuel -= 1;
+                interp.with_words(start, count.into(), |interp, args| call_builtin(interp, builtin, args, site))
+            }
+            None => interp.call_site(base, count, site),
+        })
+    },
+    CallNamed { count, dst, base, cache } => {
+        (*interp.top_pointer()).dst = dst;
+        Some(interp.call_named(base, count.into(), cache))
+    },
+    CallList { dst, base, cache } => {
+        (*interp.top_pointer()).dst = dst;
+        Some(interp.call_list(base, cache))
+    },
+    Return { src } => {
+        let result = w.take(src)?;
+        Some(interp.finish_frame(result))
+    },
+    Continue {} => Some(interp.resume_builtin()),
+}
+
+#[inline(always)]
+unsafe fn store(interp: &mut Interp, w: Window, dst: Reg, value: Value) -> Result<()> {
+    // SAFETY: see `dispatch`.
+    let slot = unsafe { w.get_mut(dst) };
+    if slot.is_link() {
+        return interp.store_counted(dst, value);
+    }
+    drop(std::mem::replace(slot, value.into()));
+    Ok(())
+}
+
+/// Computes a result from operands that hold values, and consumes them.
+#[inline(always)]
+unsafe fn compute<const N: usize>(
+    interp: &mut Interp,
+    w: Window,
+    dst: Reg,
+    operands: [Src; N],
+    work: impl FnOnce([&Value; N]) -> Result<Value>,
+) -> Option<Result<()>> {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        let mut values = [w.value(operands[0])?; N];
+        for index in 1..N {
+            values[index] = w.value(operands[index])?;
+        }
+        Some(work(values).and_then(|result| {
+            budget::check_overrun()?;
+            operands.into_iter().for_each(|src| w.consume(src));
+            store(interp, w, dst, result)
+        }))
+    }
+}
+
+#[inline(always)]
+fn kind(interp: &Interp, var: Reg) -> VariableKind {
+    interp
+        .fiber
+        .top()
+        .code
+        .unit
+        .variables
+        .get(var.index())
+        .map_or(VariableKind::Hidden, |it| it.kind)
+}
+
+/// The cell that a register links to, after binding it if it is found by name.
+#[inline(always)]
+unsafe fn linked<'a>(interp: &mut Interp, w: Window, var: Reg, create: bool) -> Option<&'a Var> {
+    // SAFETY: see `dispatch`. Binding runs no script, and leaves the stack where it is.
+    unsafe {
+        if w.get(var).is_empty() {
+            interp.bind_if_outer(var, create);
+        }
+        w.get(var).link()
+    }
+}
+
+/// The cell of an array that has no traces of its own.
+#[inline(always)]
+unsafe fn unwatched<'a>(interp: &mut Interp, w: Window, array: Reg) -> Option<&'a Var> {
+    // SAFETY: the caller's.
+    unsafe { linked(interp, w, array, false) }.filter(|cell| !cell.is_special())
+}
+
+/// Changes a plain variable. A local one with no value is first given `start`, from which the
+/// change cannot fail.
+#[inline(always)]
+unsafe fn change<const N: usize>(
+    interp: &mut Interp,
+    w: Window,
+    var: Reg,
+    start: Option<Value>,
+    operands: [Src; N],
+    work: impl FnOnce(&mut Value, [Value; N]) -> Result<()>,
+) -> Option<Result<()>> {
+    // SAFETY: see `dispatch`. The operands are taken before the variable is borrowed.
+    unsafe {
+        if !operands.iter().all(|&src| w.value(src).is_some()) {
+            return None;
+        }
+        if w.get(var).is_empty() && linked(interp, w, var, true).is_none() {
+            *w.get_mut(var) = start.filter(|_| kind(interp, var) == VariableKind::Local)?.into();
+        }
+        with_value(w.get_mut(var), |_| ())?;
+        let values = operands.map(|src| w.take(src).unwrap_or_default());
+        with_value(w.get_mut(var), |value| work(value, values))
+    }
+}
+
+#[inline(always)]
+fn update_element(edit: Edit, array: &Var, key: &Value, operand: &Value) -> Option<Result<()>> {
+    let mut array = array.array_mut()?;
+    if edit == Edit::Set && !array.has_cells() {
+        array.insert(key, operand.clone());
+        return Some(Ok(()));
+    }
+    with_value(array.elements.get_mut(key)?, |value| {
+        edit::apply(edit, value, std::slice::from_ref(operand))
+    })
+}
+
+#[inline(always)]
+fn call_builtin(
+    interp: &mut Interp,
+    builtin: &Builtin,
+    args: &mut [Value],
+    site: u16,
+) -> Result<()> {
+    let outcome = match builtin.run {
+        Run::Simple(run) if builtin.accepts(args.len()) => run(interp, args),
+        Run::Owning(run) if builtin.accepts(args.len()) => run(interp, args),
+        _ => {
+            return match builtin.call(interp, args) {
+                Ok(step) => interp.accept(step),
+                Err(error) => Err(interp.name_error(error, site)),
+            };
+        }
+    };
+    match outcome {
+        Ok(result) => budget::check_overrun().and_then(|()| interp.accept(result.into())),
+        Err(error) => Err(interp.name_error(error, site)),
+    }
+}
+
+impl Interp {
+    /// Moves values off the stack, which `work` may cause to grow and move, and lends them.
+    #[inline(always)]
+    pub(super) fn with_words<T>(
+        &mut self,
+        start: usize,
+        count: usize,
+        work: impl FnOnce(&mut Interp, &mut [Value]) -> T,
+    ) -> T {
+        let (mut few, mut many) =
+            ([const { MaybeUninit::<Value>::uninit() }; FEW_WORDS], Vec::new());
+        let room = few.get_mut(..count).unwrap_or_else(|| {
+            many.reserve_exact(count);
+            &mut many.spare_capacity_mut()[..count]
+        });
+        for (place, slot) in room.iter_mut().zip(&mut self.fiber.stack[start..start + count]) {
+            place.write(slot.take_value().unwrap_or_default());
+        }
+        // SAFETY: every place has just been written, and is dropped once. A panic leaks them.
+        unsafe {
+            let words = std::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<Value>(), count);
+            let result = work(self, words);
+            words.iter_mut().for_each(|word| drop(std::ptr::read(word)));
+            result
+        }
+    }
+
+    /// Writes a result to the top frame's register, without checking the stack's bounds.
+    #[inline(always)]
+    pub(super) fn accept_value(&mut self, value: Value) -> Result<()> {
+        // SAFETY: there is a top frame, and its `dst` is one of its registers.
+        unsafe {
+            let frame = &*self.top_pointer();
+            let Some(dst) = frame.dst.reg() else { return Ok(()) };
+            let window =
+                Window { registers: self.registers_at(frame.base), constants: frame.constants };
+            store(self, window, dst, value)
+        }
+    }
+}

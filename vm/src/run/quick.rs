@@ -1,0 +1,427 @@
+//! The commonest case of each instruction. These handlers call nothing and free nothing, so they
+//! need no stack frame. See `dispatch` for what makes them sound.
+#![allow(unsafe_code)]
+
+use super::dispatch::{Handler, Stop, beyond_quick, jump_slowly, next, store_slowly};
+use super::window::Window;
+use crate::Interp;
+use crate::command::SiteCache;
+use crate::frame::{Frame, FrameKind, Scope};
+use crate::variable::Slot;
+use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg, Src};
+use rachis_runtime::number::arith::{Arith, Test};
+use rachis_runtime::{List, Value};
+use std::mem;
+use std::rc::Rc;
+
+/// Integers up to this size are exact as doubles.
+const EXACT: u64 = 1 << 53;
+
+/// How an instruction ends.
+enum Flow {
+    Next,
+    /// Skips the next instruction.
+    Skip,
+    /// Jumps by this offset if the condition holds.
+    JumpIf(bool, i32),
+    Store(Reg, Value),
+    /// Goes on in another frame, which is now the top one.
+    Enter(*const Instruction, *mut Slot),
+    /// The same, after the call that the frame made, with its result.
+    Return(*const Instruction, *mut Slot, Reg, Value),
+}
+
+/// Marks a path as rare, so that the other one falls through.
+#[cold]
+#[inline(always)]
+fn rare() {}
+
+#[inline(always)]
+unsafe fn store(
+    interp: &mut Interp,
+    pc: *const Instruction,
+    registers: *mut Slot,
+    left: u32,
+    dst: Reg,
+    value: Value,
+) -> Stop {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        let slot = Window { registers, constants: interp.constants }.get_mut(dst);
+        if slot.is_counted() {
+            rare();
+            if slot.is_link() || !slot.release_shared() {
+                return store_slowly(interp, pc, dst, left, value);
+            }
+        }
+        slot.overwrite(value.into());
+        next(interp, pc.wrapping_add(1), registers, left)
+    }
+}
+
+#[inline(always)]
+unsafe fn finish(
+    interp: &mut Interp,
+    pc: *const Instruction,
+    registers: *mut Slot,
+    left: u32,
+    flow: Option<Flow>,
+) -> Stop {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        match flow {
+            None => {
+                rare();
+                beyond_quick(interp, pc, registers, left)
+            }
+            Some(Flow::Next | Flow::JumpIf(false, _)) => next(interp, pc.add(1), registers, left),
+            Some(Flow::Skip) => next(interp, pc.add(2), registers, left),
+            Some(Flow::JumpIf(true, offset)) => {
+                interp.fuel -= 1;
+                if interp.fuel < 0 {
+                    return jump_slowly(interp, pc, offset, left);
+                }
+                next(interp, pc.add(1).offset(offset as isize), registers, left)
+            }
+            Some(Flow::Store(dst, value)) => store(interp, pc, registers, left, dst, value),
+            Some(Flow::Enter(pc, registers)) => next(interp, pc, registers, left),
+            Some(Flow::Return(pc, registers, dst, value)) => {
+                store(interp, pc.wrapping_sub(1), registers, left, dst, value)
+            }
+        }
+    }
+}
+
+/// Each body gives an `Option<Flow>`, and changes nothing if that is `None`.
+macro_rules! handlers {
+    (|$interp:ident, $pc:ident, $window:ident| $($name:ident { $($field:ident),* } => $body:expr,)*) => {
+        pub(super) static HANDLERS: [Handler; 256] = {
+            let mut table = [beyond_quick as Handler; 256];
+            table[Opcode::Exit as usize] = |_, _, _, _| Stop::Exit;
+            $(table[Opcode::$name as usize] = {
+                #[inline(always)]
+                #[allow(unused_variables, unused_unsafe)]
+                unsafe fn attempt($interp: &mut Interp, $pc: *const Instruction, $window: Window) -> Option<Flow> {
+                    // SAFETY: see `dispatch`. The table has this handler under this opcode.
+                    unsafe {
+                        let Instruction::$name { $($field,)* .. } = *$pc else { std::hint::unreachable_unchecked() };
+                        $body
+                    }
+                }
+                #[allow(non_snake_case)]
+                unsafe fn $name(interp: &mut Interp, pc: *const Instruction, registers: *mut Slot, left: u32) -> Stop {
+                    // SAFETY: see `dispatch`.
+                    unsafe {
+                        let flow = attempt(interp, pc, Window { registers, constants: interp.constants });
+                        finish(interp, pc, registers, left, flow)
+                    }
+                }
+                $name
+            };)*
+            table
+        };
+    };
+}
+
+handlers! { |interp, pc, w|
+    Int { dst, value } => Some(Flow::Store(dst, Value::int(value.into()))),
+    Const { dst, index } => Some(Flow::Store(dst, w.constant_at(index).clone())),
+    Copy { dst, src } => Some(Flow::Store(dst, value_of(w.get(src))?)),
+    Peek { dst, var } => Some(Flow::Store(dst, value_of(w.get(var))?)),
+    Take { dst, src } => Some(Flow::Store(dst, w.get_mut(src).take_value()?)),
+    Clear { first, count } => w.run(first, count.into()).iter_mut().all(Slot::release_shared).then_some(Flow::Next),
+    Load { dst, var } => Some(Flow::Store(dst, w.get(var).link()?.plain()?)),
+    Store { var, src } => w.get(var).link()?.with_plain(|old| replace(old, w, src))?,
+    Incr { var, amount } => increment(w.get_mut(var), amount.into()),
+    IncrBy { var, amount } => increment(w.get_mut(var), w.src(amount).as_int()?),
+    Exists { dst, var } => w.get(var).value().map(|_| Flow::Store(dst, Value::int(1))),
+    ListSet { var, index, src } => {
+        let at = w.src(index).as_int().filter(|_| src != Src::read(var))?;
+        replace(w.get_mut(var).value_mut()?.as_plain_list_mut()?.at_mut(at)?, w, src)
+    },
+
+    Add { dst, lhs, rhs } => arithmetic(Arith::Add, dst, w.get(lhs), w.get(rhs)),
+    Sub { dst, lhs, rhs } => arithmetic(Arith::Sub, dst, w.get(lhs), w.get(rhs)),
+    Mul { dst, lhs, rhs } => arithmetic(Arith::Mul, dst, w.get(lhs), w.get(rhs)),
+    Div { dst, lhs, rhs } => arithmetic(Arith::Div, dst, w.get(lhs), w.get(rhs)),
+    Mod { dst, lhs, rhs } => arithmetic(Arith::Mod, dst, w.get(lhs), w.get(rhs)),
+    And { dst, lhs, rhs } => arithmetic(Arith::And, dst, w.get(lhs), w.get(rhs)),
+    Or { dst, lhs, rhs } => arithmetic(Arith::Or, dst, w.get(lhs), w.get(rhs)),
+    Xor { dst, lhs, rhs } => arithmetic(Arith::Xor, dst, w.get(lhs), w.get(rhs)),
+    Shl { dst, lhs, rhs } => arithmetic(Arith::Shl, dst, w.get(lhs), w.get(rhs)),
+    Shr { dst, lhs, rhs } => arithmetic(Arith::Shr, dst, w.get(lhs), w.get(rhs)),
+    AddConst { dst, lhs, rhs } => arithmetic(Arith::Add, dst, w.get(lhs), w.constant(rhs)),
+    SubConst { dst, lhs, rhs } => arithmetic(Arith::Sub, dst, w.get(lhs), w.constant(rhs)),
+    MulConst { dst, lhs, rhs } => arithmetic(Arith::Mul, dst, w.get(lhs), w.constant(rhs)),
+    DivConst { dst, lhs, rhs } => arithmetic(Arith::Div, dst, w.get(lhs), w.constant(rhs)),
+    ModConst { dst, lhs, rhs } => arithmetic(Arith::Mod, dst, w.get(lhs), w.constant(rhs)),
+    AndConst { dst, lhs, rhs } => arithmetic(Arith::And, dst, w.get(lhs), w.constant(rhs)),
+    OrConst { dst, lhs, rhs } => arithmetic(Arith::Or, dst, w.get(lhs), w.constant(rhs)),
+    XorConst { dst, lhs, rhs } => arithmetic(Arith::Xor, dst, w.get(lhs), w.constant(rhs)),
+    AddInt { dst, lhs, rhs } => arithmetic(Arith::Add, dst, w.get(lhs), &small(rhs)),
+    SubInt { dst, lhs, rhs } => arithmetic(Arith::Sub, dst, w.get(lhs), &small(rhs)),
+    ShlInt { bits, dst, lhs } => arithmetic(Arith::Shl, dst, w.get(lhs), &small((bits & 63).into())),
+    ShrInt { bits, dst, lhs } => int(dst, w.get(lhs).as_int()? >> (bits & 63)),
+    DivPower { bits, dst, lhs } => int(dst, w.get(lhs).as_int()? >> (bits & 63)),
+    ModPower { bits, dst, lhs } => int(dst, w.get(lhs).as_int()? & !(-1 << (bits & 63))),
+    Compare { test, dst, lhs, rhs } => int(dst, compare(test, w.src(lhs), w.src(rhs))?.into()),
+
+    ListIndex { dst, list, index } => {
+        let item: *const Value = w.value(list)?.as_list()?.at(w.src(index).as_int()?)?;
+        // Something else still holds the list, and so the item.
+        w.consume_shared(list)?;
+        Some(Flow::Store(dst, (*item).clone()))
+    },
+    ListLength { dst, list } => {
+        let length = w.value(list)?.as_list()?.len();
+        w.consume_shared(list)?;
+        int(dst, length as i64)
+    },
+    StringIndex { dst, text, index } => {
+        let byte = w.value(text)?.known_ascii_at(usize::try_from(w.src(index).as_int()?).ok()?)?;
+        w.consume_shared(text)?;
+        Some(Flow::Store(dst, Value::ascii_char(byte)))
+    },
+
+    Jump { target } => Some(Flow::JumpIf(true, target.0)),
+    JumpIfTruth { when, src, target } => Some(Flow::JumpIf((w.get(src).as_int()? != 0) == when, target.0)),
+    JumpIfNot { when, src, target } => Some(Flow::JumpIf((w.get(src).as_int()? == 0) == when, target.0)),
+    JumpIf { test, lhs, rhs, target } => Some(Flow::JumpIf(compare(test, w.get(lhs), w.get(rhs))?, target.0.into())),
+    JumpIfInt { test, lhs, rhs, target } => Some(Flow::JumpIf(compare(test, w.get(lhs), &small(rhs))?, target.0.into())),
+    JumpIfConst { test, lhs, rhs, target } => Some(Flow::JumpIf(compare(test, w.get(lhs), w.constant(rhs))?, target.0.into())),
+    JumpIfSame { when, lhs, rhs, target } => Some(Flow::JumpIf(w.value(lhs)?.same_unboxed(w.value(rhs)?)? == when, target.0.into())),
+    JumpUnlessNumber { src } => w.get(src).as_int().map(|_| Flow::Next),
+    LoopBelow { step, var, limit, target } => count(w, step, var, limit, target.0, |new, limit| new < limit),
+    LoopUpTo { step, var, limit, target } => count(w, step, var, limit, target.0, |new, limit| new <= limit),
+    NextElement { dst, state, target } => {
+        let (items, at) = iteration(w, state)?;
+        let Some(item) = items.at(at) else { return Some(Flow::Next) };
+        if w.get(dst).is_link() || !w.get_mut(dst).release_shared() {
+            return None;
+        }
+        w.after(state, 1).overwrite(Value::int(at + 1).into());
+        w.get_mut(dst).overwrite(item.clone().into());
+        Some(Flow::JumpIf(true, target.0.into()))
+    },
+    JumpIfMore { state, target } => iteration(w, state).map(|(items, at)| Flow::JumpIf(items.at(at).is_some(), target.0)),
+    Fetch { dst, state } => {
+        let (items, at) = iteration(w, state)?;
+        let item = items.at(at)?.clone();
+        w.after(state, 1).overwrite(Value::int(at + 1).into());
+        Some(Flow::Store(dst, item))
+    },
+
+    Call { count, dst, base, site } => {
+        let cache = (&(*interp.top_pointer()).code).sites.get_unchecked(usize::from(site));
+        let entered = call(interp, pc, cache, dst, base, count)?;
+        w.get_mut(base).overwrite((*cache.name.as_ptr()).clone().into());
+        Some(entered)
+    },
+    CallNamed { count, dst, base, cache } => {
+        let cache = (&(*interp.top_pointer()).code).dynamic.get(usize::from(cache))?;
+        w.get(base).value().filter(|name| name.is_identical(&*cache.name.as_ptr()))?;
+        call(interp, pc, cache, dst, base, count)
+    },
+    Return { src, live } => leave(interp, w, src, live),
+}
+
+#[inline(always)]
+fn int(dst: Reg, result: i64) -> Option<Flow> {
+    Some(Flow::Store(dst, Value::int(result)))
+}
+
+/// An instruction's own integer, as an operand.
+#[inline(always)]
+fn small(int: i16) -> mem::ManuallyDrop<Slot> {
+    mem::ManuallyDrop::new(Value::int(int.into()).into())
+}
+
+/// The value in a slot, or in the plain variable that it links to.
+#[inline(always)]
+pub(super) fn value_of(slot: &Slot) -> Option<Value> {
+    match slot.value() {
+        Some(value) => Some(value.clone()),
+        None => slot.link()?.plain(),
+    }
+}
+
+/// Lends the value in a slot, or in the plain variable that it links to.
+#[inline(always)]
+pub(super) fn with_value<T>(slot: &mut Slot, work: impl FnOnce(&mut Value) -> T) -> Option<T> {
+    match slot.value_mut() {
+        Some(value) => Some(work(value)),
+        None => slot.link()?.with_plain(work),
+    }
+}
+
+/// Replaces a value that need not be freed with `src`, which is somewhere else.
+#[inline(always)]
+unsafe fn replace(old: &mut Value, w: Window, src: Src) -> Option<Flow> {
+    if old.is_counted() && !old.is_shared() {
+        return None;
+    }
+    // SAFETY: see `dispatch`.
+    let mut old = mem::ManuallyDrop::new(Slot::from(mem::replace(old, unsafe { w.take(src) }?)));
+    old.release_shared();
+    Some(Flow::Next)
+}
+
+#[inline(always)]
+fn increment(slot: &mut Slot, amount: i64) -> Option<Flow> {
+    with_value(slot, |value| {
+        let sum = value.as_int()?.checked_add(amount)?;
+        mem::forget(mem::replace(value, Value::int(sum)));
+        Some(Flow::Next)
+    })?
+}
+
+#[inline(always)]
+fn arithmetic(op: Arith, dst: Reg, lhs: &Slot, rhs: &Slot) -> Option<Flow> {
+    if let (Some(lhs), Some(rhs)) = (lhs.as_int(), rhs.as_int()) {
+        let has_easy_sign = rhs > 0 || !matches!(op, Arith::Div | Arith::Mod);
+        return int(dst, has_easy_sign.then(|| op.on_ints(lhs, rhs))??);
+    }
+    let real = |slot: &Slot| slot.as_double().or_else(|| Some(slot.as_int()? as f64));
+    Some(Flow::Store(dst, Value::double(op.on_doubles(real(lhs)?, real(rhs)?)?)))
+}
+
+#[inline(always)]
+fn compare(test: Test, lhs: &Slot, rhs: &Slot) -> Option<bool> {
+    if let (Some(lhs), Some(rhs)) = (lhs.as_int(), rhs.as_int()) {
+        return Some(test.holds(Some(lhs.cmp(&rhs))));
+    }
+    let exact = |slot: &Slot| {
+        slot.as_double()
+            .or_else(|| Some(slot.as_int().filter(|int| int.unsigned_abs() <= EXACT)? as f64))
+    };
+    Some(test.holds(exact(lhs)?.partial_cmp(&exact(rhs)?)))
+}
+
+#[inline(always)]
+unsafe fn count(
+    w: Window,
+    step: i8,
+    var: Reg,
+    limit: Src,
+    target: i16,
+    goes_on: fn(i64, i64) -> bool,
+) -> Option<Flow> {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        let new = w.get(var).as_int()?.checked_add(step.into())?;
+        w.src(limit).as_int()?;
+        w.get_mut(var).overwrite(Value::int(new).into());
+        // Read again, since the limit may be the variable itself.
+        Some(if goes_on(new, w.src(limit).as_int()?) {
+            Flow::JumpIf(true, target.into())
+        } else {
+            Flow::Skip
+        })
+    }
+}
+
+/// The list that a loop is going through, and the position reached.
+#[inline(always)]
+unsafe fn iteration<'a>(w: Window, state: Reg) -> Option<(&'a List, i64)> {
+    // SAFETY: see `dispatch`.
+    unsafe { Some((w.get(state).value()?.as_pure_list()?, w.after(state, 1).as_int()?)) }
+}
+
+/// Pushes the frame of a proc that a site has called before, if nothing stands in the way.
+#[inline(always)]
+unsafe fn call(
+    interp: &mut Interp,
+    pc: *const Instruction,
+    cache: &SiteCache,
+    dst: Dst,
+    base: Reg,
+    count: u8,
+) -> Option<Flow> {
+    // SAFETY: see `dispatch`. The cells are borrowed mutably only for an instant, and never while
+    // code runs. There is room on the stack for the callee's registers, which include its
+    // variables, and in the vector for one more frame.
+    unsafe {
+        let direct = (*(*cache.command.as_ptr()).as_ref()?.direct.as_ptr()).as_ref()?;
+        let (caller, depth) = (interp.top_pointer(), interp.fiber.frames.len());
+        let base = (*caller).base + base.index();
+        if direct.parameters != count.into()
+            || !cache.is_current(interp, &(*caller).namespace)
+            || depth >= interp.frame_limit
+            || depth == interp.fiber.frames.capacity()
+            || base + direct.extent > interp.fiber.stack.len()
+            || interp.fuel <= 0
+        {
+            return None;
+        }
+        interp.fuel -= 1;
+        ((*caller).pc, (*caller).dst) = (pc.add(1), dst);
+        let registers = interp.registers_at(base);
+        for index in usize::from(count) + 1..direct.variables {
+            // Volatile, or a loop that runs a few times becomes a long one of vector stores.
+            registers.add(index).write_volatile(Slot::EMPTY);
+        }
+        caller.add(1).write(Frame {
+            code: direct.code.clone(),
+            namespace: direct.namespace.clone(),
+            pc: direct.start,
+            constants: direct.constants,
+            extra: None,
+            base,
+            scope: Scope(depth as u32),
+            given: count.into(),
+            dst: Dst::DISCARD,
+            kind: FrameKind::Proc,
+        });
+        interp.fiber.frames.set_len(depth + 1);
+        interp.constants = direct.constants;
+        Some(Flow::Enter(direct.start, registers))
+    }
+}
+
+/// Pops a frame whose end frees nothing. Registers that it releases before giving up are dead.
+#[inline(always)]
+unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<Flow> {
+    // SAFETY: see `dispatch`. A frame of code always has another below it.
+    unsafe {
+        let frame = interp.top_pointer();
+        let result = w.src(src);
+        let is_last =
+            Rc::strong_count(&(*frame).code) == 1 || Rc::strong_count(&(*frame).namespace) == 1;
+        if (*frame).extra.is_some() || is_last || result.value().is_none() {
+            return None;
+        }
+        for index in 0..live.index() {
+            let slot = w.registers.add(index);
+            if (*slot).is_counted() && !std::ptr::eq(slot, result) {
+                rare();
+                // A trace may be waiting for the end of the proc's own variable.
+                let is_own_cell = (*slot).is_link() && !(*slot).is_alias();
+                if is_own_cell || !(*slot).release_shared() {
+                    return None;
+                }
+            }
+        }
+        let caller = frame.sub(1);
+        let dst = (*caller).dst.reg();
+        let value = match dst {
+            Some(_) => {
+                Some(w.take(if src.is_constant() { src } else { Src::consume(src.reg()) })?)
+            }
+            None if src.is_constant() || w.get_mut(src.reg()).release_shared() => None,
+            None => return None,
+        };
+        let (code, namespace) =
+            ((&raw const (*frame).code).read(), (&raw const (*frame).namespace).read());
+        std::hint::assert_unchecked(Rc::strong_count(&code) > 1);
+        drop(code);
+        std::hint::assert_unchecked(Rc::strong_count(&namespace) > 1);
+        drop(namespace);
+        interp.fiber.frames.set_len(interp.fiber.frames.len() - 1);
+        interp.constants = (*caller).constants;
+        let (pc, registers) = ((*caller).pc, interp.registers_at((*caller).base));
+        Some(match value {
+            Some(value) => Flow::Return(pc, registers, dst.unwrap_unchecked(), value),
+            None => Flow::Enter(pc, registers),
+        })
+    }
+}
