@@ -25,6 +25,7 @@ fn main() -> ExitCode {
         }
     };
     let mut interp = Interp::new();
+    rachis_stdlib::channel::coalesce_stdout(&mut interp);
     let outcome = run(&mut interp, &arguments);
     let outcome = interp.conclude(outcome);
     let closed = rachis_stdlib::channel::close_all(&mut interp);

@@ -148,24 +148,33 @@ impl<T> Slot<T> {
     /// As `release`, unless that would free something: then it returns false, and changes nothing.
     #[inline(always)]
     pub fn release_shared(&mut self) -> bool {
-        if !self.is_counted() {
-            return true;
+        if !self.is_link() {
+            return self.release_shared_value();
         }
-        if let Some(value) = self.value() {
-            // SAFETY: the slot forgets the reference that is given up.
-            if !unsafe { value.give_up_shared() } {
-                return false;
-            }
-        } else {
-            // SAFETY: a link holds a reference from `Rc::into_raw`, which the slot then forgets.
-            let cell = ManuallyDrop::new(unsafe { Rc::from_raw(self.0.tail as usize as *const T) });
-            if Rc::strong_count(&cell) <= 1 {
+        // SAFETY: a link holds a reference from `Rc::into_raw`, which the slot then forgets.
+        unsafe {
+            let cell = ManuallyDrop::new(Rc::from_raw(self.0.tail as usize as *const T));
+            if Rc::strong_count(&cell) == 1 {
                 return false;
             }
             drop(ManuallyDrop::into_inner(cell));
         }
         self.overwrite(Self::EMPTY);
         true
+    }
+
+    /// The same, but a link is never released.
+    #[inline(always)]
+    pub fn release_shared_value(&mut self) -> bool {
+        if !self.is_counted() {
+            return true;
+        }
+        // SAFETY: the slot forgets the reference that is given up.
+        let released = self.value().is_some_and(|value| unsafe { value.give_up_shared() });
+        if released {
+            self.overwrite(Self::EMPTY);
+        }
+        released
     }
 
     /// Releases whatever counted thing the slot holds. Anything else may stay.

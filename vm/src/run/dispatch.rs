@@ -9,24 +9,17 @@
 use super::window::Window;
 use super::{common, quick};
 use crate::Interp;
+use crate::frame::FrameKind;
 use crate::variable::Slot;
 use rachis_compiler::bytecode::{Instruction, Reg};
 use rachis_runtime::{Result, Value};
 
 const CHAIN: u32 = if cfg!(optimized) { 1024 } else { 16 };
 
-/// Why a chain of handlers ended.
-#[derive(PartialEq, Eq)]
-pub(super) enum Stop {
-    /// Its length ran out. The top frame knows where to go on.
-    Rest,
-    /// It reached an exit frame.
-    Exit,
-}
-
-/// Runs the instruction at `pc`, and then up to `left` more.
+/// Runs the instruction at `pc`, and then up to `left` more. When it returns, the top frame knows
+/// where to go on.
 pub(super) type Handler =
-    unsafe fn(&mut Interp, pc: *const Instruction, registers: *mut Slot, left: u32) -> Stop;
+    unsafe fn(&mut Interp, pc: *const Instruction, registers: *mut Slot, left: u32);
 
 #[inline(always)]
 pub(super) unsafe fn opcode(pc: *const Instruction) -> usize {
@@ -41,27 +34,27 @@ pub(super) unsafe fn next(
     pc: *const Instruction,
     registers: *mut Slot,
     left: u32,
-) -> Stop {
+) {
     // SAFETY: the module's contract.
     unsafe {
-        if left == 1 {
+        let left = left.wrapping_sub(1);
+        if left == 0 {
             return rest(interp, pc);
         }
-        quick::HANDLERS[opcode(pc)](interp, pc, registers, left - 1)
+        quick::HANDLERS[opcode(pc)](interp, pc, registers, left)
     }
 }
 
 #[cold]
 #[inline(never)]
-unsafe fn rest(interp: &mut Interp, pc: *const Instruction) -> Stop {
+unsafe fn rest(interp: &mut Interp, pc: *const Instruction) {
     // SAFETY: there is a top frame.
     unsafe { (*interp.top_pointer()).pc = pc };
-    Stop::Rest
 }
 
 /// Goes on wherever the top frame says.
 #[inline(always)]
-unsafe fn resume(interp: &mut Interp, left: u32) -> Stop {
+unsafe fn resume(interp: &mut Interp, left: u32) {
     // SAFETY: there is a top frame, and the module's contract holds for it.
     unsafe {
         let frame = &*interp.top_pointer();
@@ -79,7 +72,7 @@ unsafe fn outside(
     pc: *const Instruction,
     left: u32,
     work: impl FnOnce(&mut Interp) -> Result<()>,
-) -> Stop {
+) {
     // SAFETY: the module's contract. A frame's `pc` may be just past its last instruction only
     // while that instruction ends the frame or unwinds it.
     unsafe {
@@ -98,7 +91,7 @@ pub(super) unsafe fn beyond_quick(
     pc: *const Instruction,
     registers: *mut Slot,
     left: u32,
-) -> Stop {
+) {
     // SAFETY: the module's contract.
     unsafe {
         let window = Window { registers, constants: interp.constants };
@@ -114,7 +107,7 @@ pub(super) unsafe fn store_slowly(
     dst: Reg,
     left: u32,
     value: Value,
-) -> Stop {
+) {
     // SAFETY: the module's contract.
     unsafe { outside(interp, pc, left, |interp| interp.store_counted(dst, value)) }
 }
@@ -127,7 +120,7 @@ pub(super) unsafe fn jump_slowly(
     pc: *const Instruction,
     offset: i32,
     left: u32,
-) -> Stop {
+) {
     // SAFETY: the module's contract.
     unsafe { outside(interp, pc, left, |interp| interp.jump_after_checkpoint(offset)) }
 }
@@ -135,8 +128,10 @@ pub(super) unsafe fn jump_slowly(
 impl Interp {
     /// Runs until the topmost exit frame is reached, and returns what reached it.
     pub(crate) fn dispatch(&mut self) -> Result<Value> {
-        // SAFETY: the caller has pushed an exit frame, which only the caller pops.
-        while unsafe { resume(self, CHAIN) } == Stop::Rest {}
+        while self.fiber.top().kind != FrameKind::Exit {
+            // SAFETY: the top frame is ready to run.
+            unsafe { resume(self, CHAIN) };
+        }
         let result = self.fiber.register(Reg::new(0)).take_value().unwrap_or_default();
         self.raised.take().map_or(Ok(result), Err)
     }

@@ -2,7 +2,7 @@
 //! need no stack frame. See `dispatch` for what makes them sound.
 #![allow(unsafe_code)]
 
-use super::dispatch::{Handler, Stop, beyond_quick, jump_slowly, next, store_slowly};
+use super::dispatch::{Handler, beyond_quick, jump_slowly, next, store_slowly};
 use super::window::Window;
 use crate::Interp;
 use crate::command::SiteCache;
@@ -11,6 +11,7 @@ use crate::variable::Slot;
 use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg, Src};
 use rachis_runtime::number::arith::{Arith, Test};
 use rachis_runtime::{List, Value};
+use std::hint::cold_path;
 use std::mem;
 use std::rc::Rc;
 
@@ -25,16 +26,13 @@ enum Flow {
     /// Jumps by this offset if the condition holds.
     JumpIf(bool, i32),
     Store(Reg, Value),
+    /// Apart from `Store`, so that integers and doubles each keep a straight path.
+    StoreDouble(Reg, f64),
     /// Goes on in another frame, which is now the top one.
     Enter(*const Instruction, *mut Slot),
     /// The same, after the call that the frame made, with its result.
     Return(*const Instruction, *mut Slot, Reg, Value),
 }
-
-/// Marks a path as rare, so that the other one falls through.
-#[cold]
-#[inline(always)]
-fn rare() {}
 
 #[inline(always)]
 unsafe fn store(
@@ -44,13 +42,13 @@ unsafe fn store(
     left: u32,
     dst: Reg,
     value: Value,
-) -> Stop {
+) {
     // SAFETY: see `dispatch`.
     unsafe {
         let slot = Window { registers, constants: interp.constants }.get_mut(dst);
         if slot.is_counted() {
-            rare();
-            if slot.is_link() || !slot.release_shared() {
+            cold_path();
+            if !slot.release_shared_value() {
                 return store_slowly(interp, pc, dst, left, value);
             }
         }
@@ -66,12 +64,12 @@ unsafe fn finish(
     registers: *mut Slot,
     left: u32,
     flow: Option<Flow>,
-) -> Stop {
+) {
     // SAFETY: see `dispatch`.
     unsafe {
         match flow {
             None => {
-                rare();
+                cold_path();
                 beyond_quick(interp, pc, registers, left)
             }
             Some(Flow::Next | Flow::JumpIf(false, _)) => next(interp, pc.add(1), registers, left),
@@ -84,6 +82,9 @@ unsafe fn finish(
                 next(interp, pc.add(1).offset(offset as isize), registers, left)
             }
             Some(Flow::Store(dst, value)) => store(interp, pc, registers, left, dst, value),
+            Some(Flow::StoreDouble(dst, double)) => {
+                store(interp, pc, registers, left, dst, Value::double(double))
+            }
             Some(Flow::Enter(pc, registers)) => next(interp, pc, registers, left),
             Some(Flow::Return(pc, registers, dst, value)) => {
                 store(interp, pc.wrapping_sub(1), registers, left, dst, value)
@@ -97,7 +98,7 @@ macro_rules! handlers {
     (|$interp:ident, $pc:ident, $window:ident| $($name:ident { $($field:ident),* } => $body:expr,)*) => {
         pub(super) static HANDLERS: [Handler; 256] = {
             let mut table = [beyond_quick as Handler; 256];
-            table[Opcode::Exit as usize] = |_, _, _, _| Stop::Exit;
+            table[Opcode::Exit as usize] = |_, _, _, _| ();
             $(table[Opcode::$name as usize] = {
                 #[inline(always)]
                 #[allow(unused_variables, unused_unsafe)]
@@ -109,7 +110,7 @@ macro_rules! handlers {
                     }
                 }
                 #[allow(non_snake_case)]
-                unsafe fn $name(interp: &mut Interp, pc: *const Instruction, registers: *mut Slot, left: u32) -> Stop {
+                unsafe fn $name(interp: &mut Interp, pc: *const Instruction, registers: *mut Slot, left: u32) {
                     // SAFETY: see `dispatch`.
                     unsafe {
                         let flow = attempt(interp, pc, Window { registers, constants: interp.constants });
@@ -196,7 +197,7 @@ handlers! { |interp, pc, w|
     NextElement { dst, state, target } => {
         let (items, at) = iteration(w, state)?;
         let Some(item) = items.at(at) else { return Some(Flow::Next) };
-        if w.get(dst).is_link() || !w.get_mut(dst).release_shared() {
+        if !w.get_mut(dst).release_shared_value() {
             return None;
         }
         w.after(state, 1).overwrite(Value::int(at + 1).into());
@@ -262,7 +263,7 @@ unsafe fn replace(old: &mut Value, w: Window, src: Src) -> Option<Flow> {
     }
     // SAFETY: see `dispatch`.
     let mut old = mem::ManuallyDrop::new(Slot::from(mem::replace(old, unsafe { w.take(src) }?)));
-    old.release_shared();
+    old.release_shared_value();
     Some(Flow::Next)
 }
 
@@ -278,11 +279,28 @@ fn increment(slot: &mut Slot, amount: i64) -> Option<Flow> {
 #[inline(always)]
 fn arithmetic(op: Arith, dst: Reg, lhs: &Slot, rhs: &Slot) -> Option<Flow> {
     if let (Some(lhs), Some(rhs)) = (lhs.as_int(), rhs.as_int()) {
-        let has_easy_sign = rhs > 0 || !matches!(op, Arith::Div | Arith::Mod);
-        return int(dst, has_easy_sign.then(|| op.on_ints(lhs, rhs))??);
+        if matches!(op, Arith::Div | Arith::Mod) && rhs <= 0 {
+            return None;
+        }
+        return int(dst, op.on_ints(lhs, rhs)?);
     }
-    let real = |slot: &Slot| slot.as_double().or_else(|| Some(slot.as_int()? as f64));
-    Some(Flow::Store(dst, Value::double(op.on_doubles(real(lhs)?, real(rhs)?)?)))
+    let (lhs, rhs) = match (lhs.as_double(), rhs.as_double()) {
+        (Some(lhs), Some(rhs)) => (lhs, rhs),
+        _ => {
+            cold_path();
+            (real(lhs)?, real(rhs)?)
+        }
+    };
+    Some(Flow::StoreDouble(dst, op.on_doubles(lhs, rhs)?))
+}
+
+/// A double, or an integer that is exact as one.
+#[inline(always)]
+fn real(slot: &Slot) -> Option<f64> {
+    match slot.as_int() {
+        Some(int) => (int.unsigned_abs() <= EXACT).then_some(int as f64),
+        None => slot.as_double(),
+    }
 }
 
 #[inline(always)]
@@ -290,11 +308,8 @@ fn compare(test: Test, lhs: &Slot, rhs: &Slot) -> Option<bool> {
     if let (Some(lhs), Some(rhs)) = (lhs.as_int(), rhs.as_int()) {
         return Some(test.holds(Some(lhs.cmp(&rhs))));
     }
-    let exact = |slot: &Slot| {
-        slot.as_double()
-            .or_else(|| Some(slot.as_int().filter(|int| int.unsigned_abs() <= EXACT)? as f64))
-    };
-    Some(test.holds(exact(lhs)?.partial_cmp(&exact(rhs)?)))
+    let (lhs, rhs) = (real(lhs)?, real(rhs)?);
+    Some(test.holds(Some(lhs.partial_cmp(&rhs)?)))
 }
 
 #[inline(always)]
@@ -384,32 +399,38 @@ unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<F
     // SAFETY: see `dispatch`. A frame of code always has another below it.
     unsafe {
         let frame = interp.top_pointer();
-        let result = w.src(src);
-        let is_last =
-            Rc::strong_count(&(*frame).code) == 1 || Rc::strong_count(&(*frame).namespace) == 1;
-        if (*frame).extra.is_some() || is_last || result.value().is_none() {
+        let caller = frame.sub(1);
+        if (*frame).extra.is_some()
+            || Rc::strong_count(&(*frame).code) == 1
+            || Rc::strong_count(&(*frame).namespace) == 1
+        {
             return None;
         }
-        for index in 0..live.index() {
-            let slot = w.registers.add(index);
-            if (*slot).is_counted() && !std::ptr::eq(slot, result) {
-                rare();
+        let result: *const Value = w.value(src)?;
+        let dst = (*caller).dst.reg();
+        let (mut slot, end) = (w.registers, &raw mut *w.get_mut(live));
+        while slot != end {
+            if (*slot).is_counted() {
+                cold_path();
+                let stays = std::ptr::addr_eq(slot, result);
                 // A trace may be waiting for the end of the proc's own variable.
                 let is_own_cell = (*slot).is_link() && !(*slot).is_alias();
-                if is_own_cell || !(*slot).release_shared() {
+                if !stays && (is_own_cell || !(*slot).release_shared()) {
                     return None;
                 }
             }
+            slot = slot.add(1);
         }
-        let caller = frame.sub(1);
-        let dst = (*caller).dst.reg();
-        let value = match dst {
-            Some(_) => {
-                Some(w.take(if src.is_constant() { src } else { Src::consume(src.reg()) })?)
+        let value = mem::ManuallyDrop::new(result.read());
+        if value.is_counted() {
+            cold_path();
+            match (src.is_constant(), dst) {
+                (true, None) => {}
+                (true, Some(_)) => mem::forget(Value::clone(&value)),
+                (false, None) => w.get_mut(src.reg()).release_shared_value().then_some(())?,
+                (false, Some(_)) => w.get_mut(src.reg()).overwrite(Slot::EMPTY),
             }
-            None if src.is_constant() || w.get_mut(src.reg()).release_shared() => None,
-            None => return None,
-        };
+        }
         let (code, namespace) =
             ((&raw const (*frame).code).read(), (&raw const (*frame).namespace).read());
         std::hint::assert_unchecked(Rc::strong_count(&code) > 1);
@@ -419,8 +440,8 @@ unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<F
         interp.fiber.frames.set_len(interp.fiber.frames.len() - 1);
         interp.constants = (*caller).constants;
         let (pc, registers) = ((*caller).pc, interp.registers_at((*caller).base));
-        Some(match value {
-            Some(value) => Flow::Return(pc, registers, dst.unwrap_unchecked(), value),
+        Some(match dst {
+            Some(dst) => Flow::Return(pc, registers, dst, mem::ManuallyDrop::into_inner(value)),
             None => Flow::Enter(pc, registers),
         })
     }

@@ -1,0 +1,155 @@
+//! The `rachis` binary, run as a user would run it.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+struct Ran {
+    status: Option<i32>,
+    out: String,
+    err: String,
+}
+
+fn rachis(args: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rachis"));
+    command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+fn run(mut command: Command, input: &str) -> Ran {
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn scratch(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
+}
+
+fn script(name: &str, text: &str) -> String {
+    std::fs::write(scratch(name), text).unwrap();
+    scratch(name).to_str().unwrap().to_owned()
+}
+
+#[test]
+fn a_file_gets_its_arguments_and_environment() {
+    let path = script("arguments.tcl", "puts [list [file tail $argv0] $argc $argv $env(GREETING)]");
+    let mut command = rachis(&[&path, "-e", "b c"]);
+    command.env("GREETING", "hello");
+    assert_eq!(run(command, "").out, "arguments.tcl 2 {-e {b c}} hello\n");
+}
+
+#[test]
+fn a_script_can_be_an_argument() {
+    assert_eq!(run(rachis(&["-e", "puts [expr {6 * [lindex $argv 0]}]", "7"]), "").out, "42\n");
+}
+
+#[test]
+fn a_script_on_standard_input_can_read_the_lines_after_it() {
+    let ran = run(rachis(&[]), "proc p {} {\n  gets stdin\n}\nputs [p]\ndata\nputs end");
+    assert_eq!((ran.status, &*ran.out), (Some(0), "data\nend\n"));
+}
+
+#[test]
+fn an_error_on_standard_input_is_traced_and_fails_the_run() {
+    let ran = run(rachis(&[]), "puts a\nerror oops\nputs b\n");
+    assert_eq!((ran.status, &*ran.out), (Some(1), "a\nb\n"));
+    assert_eq!(ran.err, "oops\n    while executing\n\"error oops\"\n    (standard input line 2)\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn called_as_tclsh_it_treats_standard_input_as_tclsh_does() {
+    use std::os::unix::process::CommandExt;
+    let mut command = rachis(&["-e"]);
+    command.arg0("tclsh");
+    let ran = run(command, "error oops\nputs $argv\n");
+    assert_eq!((ran.status, &*ran.out, &*ran.err), (Some(0), "-e\n", "oops\n"));
+}
+
+#[test]
+fn an_uncaught_error_shows_its_file_and_line() {
+    let path = script("fails.tcl", "puts -nonewline before\nproc p {} {error oops}\nset x [p]\n");
+    let ran = run(rachis(&[&path]), "");
+    assert_eq!((ran.status, &*ran.out), (Some(1), "before"));
+    let trace = "oops\n    while executing\n\"error oops\"\n    (procedure \"p\" line 1)\n    \
+                 invoked from within\n\"p\"\n    invoked from within\n\"set x [p]\"";
+    assert_eq!(ran.err, format!("{trace}\n    (file \"{path}\" line 3)\n"));
+}
+
+#[test]
+fn a_stray_break_is_traced() {
+    let ran = run(rachis(&["-e", "\nbreak"]), "");
+    let trace = "invoked \"break\" outside of a loop\n    while executing\n\"break\"";
+    assert_eq!(ran.err, format!("{trace}\n    (-e script line 2)\n"));
+}
+
+#[test]
+fn exit_flushes_output_and_cannot_be_caught() {
+    let ran = run(rachis(&["-e", "puts -nonewline kept; catch {exit 3}; puts lost"]), "");
+    assert_eq!((ran.status, &*ran.out, &*ran.err), (Some(3), "kept", ""));
+}
+
+#[test]
+fn a_missing_file_is_named() {
+    let ran = run(rachis(&["no-such.tcl"]), "");
+    assert_eq!(ran.status, Some(1));
+    assert_eq!(ran.err, "couldn't read file \"no-such.tcl\": no such file or directory\n");
+}
+
+#[test]
+fn runaway_recursion_is_an_error() {
+    for script in ["proc p {} p; p", "proc c {a b} {lsort -command c {1 2}}; c 1 2"] {
+        let ran = run(rachis(&["-e", script]), "");
+        assert_eq!(ran.status, Some(1));
+        assert!(ran.err.starts_with("too many nested evaluations (infinite loop?)\n"));
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_an_error() {
+    let mut child = rachis(&["-e", "while 1 {puts line}"]).spawn().unwrap();
+    BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(output.stderr.starts_with(b"error writing \"stdout\": broken pipe\n"));
+}
+
+#[test]
+fn options_are_explained() {
+    assert!(run(rachis(&["--help"]), "").out.contains("Usage: rachis"));
+    assert_eq!(
+        run(rachis(&["--version"]), "").out,
+        format!("rachis {} (Tcl 8.6.13)\n", env!("CARGO_PKG_VERSION"))
+    );
+    let ran = run(rachis(&["--nonsense"]), "");
+    assert_eq!(
+        (ran.status, ran.err.lines().next()),
+        (Some(2), Some("rachis: unknown option --nonsense"))
+    );
+}
+
+#[test]
+fn an_encoding_overrides_the_guess() {
+    let path = script("encoded.tcl", "puts [string length \u{e9}]");
+    assert_eq!(run(rachis(&[&path]), "").out, "1\n");
+    assert_eq!(run(rachis(&["-encoding", "iso8859-1", &path]), "").out, "2\n");
+}
+
+#[test]
+fn disassembling_runs_nothing() {
+    let path = script("listed.tcl", "puts ran\nproc double {x} {expr {$x * 2}}");
+    let listing = run(rachis(&["--disassemble", &path]), "").out;
+    assert!(listing.starts_with("script\n") && listing.contains("\nproc double {x}\n"));
+    assert!(listing.contains("MulConst       r2, $x, \"2\""), "{listing}");
+}
+
+#[test]
+fn the_example_prints_what_the_readme_shows() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let ran = run(rachis(&[root.join("examples/word-count.tcl").to_str().unwrap()]), "");
+    assert_eq!((ran.status, ran.out.lines().count()), (Some(0), 3));
+    assert!(std::fs::read_to_string(root.join("README.md")).unwrap().contains(&ran.out));
+}
