@@ -163,6 +163,18 @@ oo-check failed-constructor-leaves-nothing {
     oo::class create A {constructor {} {error no}}
     list [catch {A create a}] [info commands a] [info class instances A]
 } {1 {} {}}
+oo-check class-destroys-subclasses-then-newest-instances {
+    oo::class create A {destructor {lappend ::log [self]}}
+    oo::class create B {superclass A}
+    A create a; B create b; A create c
+    A destroy
+    set log
+} {::b ::c ::a}
+oo-error any-exception-from-a-constructor-is-an-error {oo::class create A {return early}} early
+oo-check destroyed-object-has-no-name {
+    oo::class create A {method quit {} {my destroy; self}}
+    [A new] quit
+} {}
 oo-check renaming-changes-self {
     oo::class create A {method name {} {self}}
     rename [A create a] elsewhere::b

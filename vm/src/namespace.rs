@@ -221,7 +221,7 @@ impl Namespace {
     /// Gives a new namespace the path of `model`, and lets the two share inline caches until
     /// its commands or path change. Both must have commands of the same names. Call sites get the
     /// model's, which must act as the current namespace's own would. `model` never changes.
-    pub fn imitate(&self, model: &Rc<Namespace>) {
+    pub(crate) fn imitate(&self, model: &Rc<Namespace>) {
         self.path.replace(model.path.borrow().clone());
         self.key.set(model.key());
         self.model.replace(Some(model.clone()));

@@ -22,7 +22,7 @@ const INFO: &[Builtin] = &[
         Ok(procedure(interp, &args[0])?.body().clone())
     }),
     Builtin::stepping("class", "subcommand ?arg ...?", 1..=ANY, |interp, args| {
-        crate::oo::info::delegate(interp, "::oo::InfoClass", args)
+        crate::oo::info::delegate(interp, "InfoClass", args)
     }),
     Builtin::new("cmdcount", "", 0..=0, |interp, _| Ok(interp.steps().into())),
     Builtin::new("commands", "?pattern?", 0..=1, |interp, args| {
@@ -75,7 +75,7 @@ const INFO: &[Builtin] = &[
         Ok(Value::from_text(path.unwrap_or_default().as_os_str().as_encoded_bytes()))
     }),
     Builtin::stepping("object", "subcommand ?arg ...?", 1..=ANY, |interp, args| {
-        crate::oo::info::delegate(interp, "::oo::InfoObject", args)
+        crate::oo::info::delegate(interp, "InfoObject", args)
     }),
     Builtin::new("patchlevel", "", 0..=0, |interp, _| global(interp, "tcl_patchLevel")),
     Builtin::new("procs", "?pattern?", 0..=1, |interp, args| {

@@ -113,11 +113,9 @@ fn variable_name(interp: &mut Interp, call: &Call, words: &mut [Value]) -> Resul
     let [name] = &words[call.skip..] else { return Err(call.usage(words, "varName")) };
     let namespace = &call.object.namespace;
     let full = if name::is_absolute(&name.text()) { name.clone() } else { namespace.qualify(name) };
-    let found = match name::split_element(&name.text()) {
-        None if !name::is_qualified(&name.text()) => declare(interp, namespace, name),
-        _ => interp.ensure_cell(&full, "refer to"),
-    };
-    found.map_err(|error| error.with_detail("TCL LOOKUP VARIABLE", name))?;
+    interp
+        .ensure_cell(&full, "refer to")
+        .map_err(|error| error.with_detail("TCL LOOKUP VARIABLE", name))?;
     Ok(full.into())
 }
 

@@ -90,7 +90,7 @@ const QUERIES: Choices<Query> = Choices::new(
                 .map(|at| identify(&call.chain.links[at].method))
                 .unwrap_or_default())
         }),
-        ("object", |_, call| Ok(call.object.name())),
+        ("object", object_name),
         ("target", |_, call| {
             filter_declarer(call)?;
             let target = call.chain.links.iter().find(|link| link.filter.is_none());
@@ -102,10 +102,14 @@ const QUERIES: Choices<Query> = Choices::new(
 fn self_command(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let call = current_call(interp, "self")?;
     match args {
-        [] => Ok(call.object.name()),
+        [] => object_name(interp, call),
         [query] => QUERIES.get(query)?(interp, call),
         _ => Err(Error::usage("subcommand")),
     }
+}
+
+fn object_name(_: &Interp, call: &Call) -> Result<Value> {
+    Ok(if call.object.life.get() == Life::Dead { Value::EMPTY } else { call.object.name() })
 }
 
 fn unmatched(message: &str) -> Error {

@@ -65,7 +65,11 @@ pub const CLASS: &[Builtin] = &[
 /// Passes a subcommand of `info` to the ensemble in `::oo`, which scripts may have extended.
 pub fn delegate(interp: &mut Interp, ensemble: &str, args: &[Value]) -> Result<Step> {
     let mut words: Words = [ensemble.into()].into_iter().chain(args.iter().cloned()).collect();
-    interp.push_call_from(&interp.global_namespace(), &mut words).map_err(unname)
+    let home = interp.realm().global().child(&"oo".into());
+    match home.and_then(|home| home.command(&words[0])) {
+        Some(command) => interp.push_command(&command, &mut words).map_err(unname),
+        None => Err(Interp::invalid_command(&format!("::oo::{ensemble}").into())),
+    }
 }
 
 fn matching(names: impl Iterator<Item = Value>, pattern: Option<&Value>) -> Value {
@@ -84,11 +88,18 @@ fn owner_named<const CLASS: bool>(interp: &mut Interp, name: &Value) -> Result<O
     }
 }
 
-/// The method that the first two arguments name.
-fn method_named<const CLASS: bool>(interp: &mut Interp, args: &[Value]) -> Result<Rc<Method>> {
+fn unknown_method(name: &Value) -> Error {
+    error!("unknown method \"{name}\"").with_detail("TCL LOOKUP METHOD", name)
+}
+
+/// The method that the first two arguments name. `None` if it is only exported or unexported.
+fn method_named<const CLASS: bool>(
+    interp: &mut Interp,
+    args: &[Value],
+) -> Result<Option<Rc<Method>>> {
     let (owner, name) = (owner_named::<CLASS>(interp, &args[0])?, &args[1]);
-    let method = owner.read(|it| it.methods.borrow().get(name)?.method.clone());
-    method.ok_or_else(|| error!("unknown method \"{name}\"").with_detail("TCL LOOKUP METHOD", name))
+    let declaration = owner.read(|it| it.methods.borrow().get(name).cloned());
+    Ok(declaration.ok_or_else(|| unknown_method(name))?.method)
 }
 
 fn call<const CLASS: bool>(interp: &mut Interp, args: &[Value]) -> Result<Value> {
@@ -121,21 +132,21 @@ fn describe_special(
 }
 
 fn definition<const CLASS: bool>(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    match &method_named::<CLASS>(interp, args)?.body {
-        Body::Script(procedure) => Ok(describe(procedure)),
+    match method_named::<CLASS>(interp, args)?.as_ref().map(|method| &method.body) {
+        Some(Body::Script(procedure)) => Ok(describe(procedure)),
         _ => Err(unavailable("definition").with_detail("TCL LOOKUP METHOD", &args[1])),
     }
 }
 
 fn forward<const CLASS: bool>(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    match &method_named::<CLASS>(interp, args)?.body {
-        Body::Forward(prefix) => Ok(prefix[..].into()),
+    match method_named::<CLASS>(interp, args)?.as_ref().map(|method| &method.body) {
+        Some(Body::Forward(prefix)) => Ok(prefix[..].into()),
         _ => Err(unavailable("prefix argument list").with_detail("TCL LOOKUP METHOD", &args[1])),
     }
 }
 
 fn method_type<const CLASS: bool>(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    Ok(method_named::<CLASS>(interp, args)?.type_name())
+    Ok(method_named::<CLASS>(interp, args)?.ok_or_else(|| unknown_method(&args[1]))?.type_name())
 }
 
 fn filters<const CLASS: bool>(interp: &mut Interp, args: &[Value]) -> Result<Value> {

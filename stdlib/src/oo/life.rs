@@ -33,13 +33,11 @@ pub fn allocate(
         destructor_called: Cell::new(false),
         filtering: Cell::new(false),
     });
-    let (namespace, my) = (&object.namespace, Implementation::Handler(Rc::new(My(object.clone()))));
-    // A command that is added to an imitator flushes no cache, even if it hides a global one.
-    namespace.imitate(&system.model);
-    object.my.replace(Some(interp.define_command(namespace, &"my".into(), my)));
-    namespace.imitate(&system.model);
+    let my = Rc::new(My(object.clone()));
+    let my = interp.define_imitation(&object.namespace, &system.model, &"my".into(), my);
+    object.my.replace(Some(my));
     let owner = object.clone();
-    namespace.on_delete(move |interp| delete(interp, &owner));
+    object.namespace.on_delete(move |interp| delete(interp, &owner));
     Ok(object)
 }
 
@@ -112,7 +110,8 @@ pub fn construct(
         Ok(_) => Err(Error::new("object deleted in constructor").with_code("TCL OO STILLBORN")),
         Err(error) => {
             discard(interp, &object);
-            Err(error)
+            let escapes = error.is_error() || error.fatal.is_some();
+            Err(if escapes { error } else { Error::new(&error.value) })
         }
     });
     call.run(interp, words)
@@ -222,11 +221,12 @@ pub fn delete(interp: &mut Interp, object: &Rc<Object>) {
     interp.delete_namespace(&object.namespace);
 }
 
+/// Classes go before instances, and the newest of each first.
 fn delete_descendants(interp: &mut Interp, class: &Class) {
     let depth = &class.object.system.deletion_depth;
     let mut doomed: Vec<_> =
-        class.heirs.borrow().values().map(|heir| heir.object.clone()).collect();
-    doomed.extend(class.instances.borrow().values().cloned());
+        class.heirs.borrow().values().rev().map(|heir| heir.object.clone()).collect();
+    doomed.extend(class.instances.borrow().values().rev().cloned());
     depth.update(|depth| depth + 1);
     for object in doomed.iter().filter(|object| object.life.get() == Life::Alive) {
         stack::guarded(depth.get(), || discard(interp, object));
@@ -245,4 +245,37 @@ pub fn cease_to_be_class(interp: &mut Interp, object: &Object) {
     class.constructor.take();
     class.destructor.take();
     Owner::Class(class).changed();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn deleting_an_interpreter_frees_its_objects() {
+        let mut interp = Interp::new();
+        crate::install(&mut interp).unwrap();
+        let script = "
+            oo::class create A {variable me; method m {} {set me [self]; a n}; method n {} {}}
+            oo::class create B {superclass A; filter f; method f args {next {*}$args}}
+            oo::objdefine B mixin B
+            oo::objdefine [B create a] method m {} {my n; next}
+            a m";
+        interp.eval(&script.into()).unwrap();
+        let watched = ["a", "A", "B", "oo::object", "oo::class", "oo::define::mixin"].map(|name| {
+            let object = roots::object_named(&mut interp, &name.into()).unwrap();
+            (
+                Rc::downgrade(&object),
+                Rc::downgrade(&object.namespace),
+                Rc::downgrade(&object.system.model),
+            )
+        });
+        drop(interp);
+        for (object, namespace, model) in watched {
+            assert_eq!(
+                [object.strong_count(), namespace.strong_count(), model.strong_count()],
+                [0; 3]
+            );
+        }
+    }
 }

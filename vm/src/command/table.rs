@@ -93,6 +93,21 @@ impl Interp {
         command
     }
 
+    /// Gives a new namespace its own version of the one command of `model`, and lets it share the
+    /// model's path and inline caches. No cache is emptied.
+    pub fn define_imitation(
+        &mut self,
+        namespace: &Rc<Namespace>,
+        model: &Rc<Namespace>,
+        name: &Value,
+        handler: Rc<dyn Handler>,
+    ) -> Rc<Command> {
+        let command = Command::new(name.clone(), namespace, Implementation::Handler(handler));
+        namespace.commands_mut().insert(name, command.clone());
+        namespace.imitate(model);
+        command
+    }
+
     /// Puts a command in a namespace's table, and empties the caches that it could make wrong.
     fn enter_command(&mut self, namespace: &Rc<Namespace>, name: &Value, command: &Rc<Command>) {
         let was_shared = namespace.diverge();

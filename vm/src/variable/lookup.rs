@@ -314,7 +314,10 @@ impl Interp {
         let (code, scope, at) = (frame.code.clone(), frame.scope, frame.base + reg.index());
         let name = &code.unit.variables[reg.index()].name;
         let cell = if kind == VariableKind::Instance {
-            self.find_in_namespace(&frame.namespace.clone(), name, false, true)?
+            match frame.namespace.variable(name) {
+                Some(cell) => cell.resolved(),
+                None => self.find_in_namespace(&frame.namespace.clone(), name, false, true)?,
+            }
         } else if scope.index() != index
             && self.is_proc_scope(scope)
             && !name::is_qualified(&name.text())
