@@ -51,6 +51,7 @@ pub enum Inline {
     Upvar,
     Variable,
     While,
+    Yield,
 }
 
 impl Inline {

@@ -162,11 +162,14 @@ impl Interp {
         }
     }
 
-    /// `yield`.
     #[inline]
+    pub(crate) fn suspend_for_value(&mut self) -> Result<()> {
+        self.suspend("yield", State::Yielded)
+    }
+
+    /// `yield`.
     pub fn yield_value(&mut self, value: Value) -> Result<Step> {
-        self.suspend("yield", State::Yielded)?;
-        Ok(Step::Done(value))
+        self.suspend_for_value().map(|()| Step::Done(value))
     }
 
     /// `yieldto`.

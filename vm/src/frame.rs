@@ -67,6 +67,14 @@ pub(crate) struct Extra {
     pub doomed: Vec<Rc<Namespace>>,
 }
 
+impl Extra {
+    /// Whether ending the frame takes more than dropping this.
+    #[inline]
+    pub fn has_work(&self) -> bool {
+        self.tail_call.is_some() || !self.doomed.is_empty() || !self.variables.is_empty()
+    }
+}
+
 pub(crate) type Continuation = Box<dyn FnOnce(&mut Interp, Result<Value>) -> Result<Step>>;
 
 /// The stacks of the main script or of one coroutine.
@@ -139,11 +147,11 @@ impl Fiber {
         scope: Scope,
         kind: FrameKind,
         base: usize,
-    ) {
+    ) -> &mut Frame {
         self.reach(base + code.unit.registers + SPARE_REGISTERS);
         let (pc, constants, dst) =
             (code.unit.start(), code.unit.constants.as_ptr(), Reg::new(0).into());
-        self.frames.push(Frame {
+        self.frames.push_mut(Frame {
             code,
             namespace,
             pc,
@@ -154,7 +162,7 @@ impl Fiber {
             given: 0,
             dst,
             kind,
-        });
+        })
     }
 
     /// The top frame's register.
@@ -190,7 +198,7 @@ impl Interp {
     /// The scope `count` levels above the current one.
     #[inline]
     pub fn scope_above(&self, count: usize) -> Option<Scope> {
-        self.scopes().nth(count)
+        (0..count).try_fold(self.scope(), |scope, _| self.caller_of(scope))
     }
 
     /// The scope that a word such as `1` or `#0` means, or `None` if it is not meant as a level.

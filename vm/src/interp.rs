@@ -1,6 +1,7 @@
 //! [`Interp`]: the state of the machine, and the ways to run something on it from Rust.
 
 use crate::code::CodeCache;
+use crate::command::DynamicCache;
 use crate::coroutine::Coroutine;
 use crate::frame::{Fiber, FrameKind, Scope};
 use crate::limits::{FUEL, MOST_NATIVE_DEPTH, Watch, too_deep};
@@ -67,6 +68,8 @@ pub struct Interp {
     /// The step traces in force, which see every command.
     pub(crate) stepping: Vec<Rc<crate::CommandTrace>>,
     pub(crate) code_cache: CodeCache,
+    /// The command that Rust code last called.
+    pub(crate) host_cache: DynamicCache,
     pub(crate) last_id: u64,
     shared: States,
 }
@@ -102,6 +105,7 @@ impl Interp {
             native_depth: 0,
             stepping: Vec::new(),
             code_cache: CodeCache::new(),
+            host_cache: DynamicCache::default(),
             last_id: 1,
             shared: States::default(),
         };
@@ -149,7 +153,7 @@ impl Interp {
 
     /// Calls the command with these words, which are not parsed.
     pub fn call(&mut self, words: &[Value]) -> Result<Value> {
-        self.complete(|interp| interp.push_call(words))
+        self.complete(|interp| interp.call_for_host(words).map(|()| Step::Pending))
     }
 
     /// Runs Rust code as if it were in `scope`.
@@ -160,6 +164,7 @@ impl Interp {
         result
     }
 
+    #[inline]
     pub(crate) fn push_exit(&mut self, scope: Scope, namespace: Rc<Namespace>) {
         let (code, base) = (self.code_cache.exit.clone(), self.fiber.free_base());
         self.fiber.push(code, namespace, scope, FrameKind::Exit, base);

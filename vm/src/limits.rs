@@ -109,6 +109,7 @@ impl Interp {
         self.depth().saturating_sub(self.depth_at_entry + 1)
     }
 
+    #[inline]
     pub(crate) fn update_frame_limit(&mut self) {
         // The host's two frames and the outermost script are not levels.
         let limit = self.realm.recursion_limit().min(MOST_FRAMES) + 3;

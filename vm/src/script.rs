@@ -48,7 +48,7 @@ impl Interp {
         self.fiber.push(code, namespace, scope, kind, base);
         let mut values = values.into_iter();
         for slot in &mut self.fiber.stack[base..base + variables] {
-            *slot = values.next().map_or(Slot::EMPTY, Slot::from);
+            slot.overwrite(values.next().map_or(Slot::EMPTY, Slot::from));
         }
         Ok(Step::Pending)
     }

@@ -217,6 +217,8 @@ instructions! {
     Eval { dst: Dst, script: Src },
     /// Evaluates the expression `src` in this frame's scope.
     EvalExpr { dst: Dst, src: Src },
+    /// Suspends the coroutine, giving its resumer `src`; `dst = ` what it is resumed with.
+    Yield { dst: Dst, src: Src },
     /// Runs `inlined[index]` from its source, because a builtin that it assumed has changed.
     Fallback { index: u32 },
     /// Ends the frame with the result `src`, releasing the registers below `live`.

@@ -240,6 +240,7 @@ impl<'a> Generator<'a> {
             | StringRange => self.accessor(builtin, args, dest),
             Break | Continue => self.leave_loop(builtin == Break, args),
             Return => self.return_command(args),
+            Yield => self.yield_command(args, dest),
             Catch | DictFor | DictMap | For | Foreach | If | Lmap | Switch | Try | While => {
                 self.control(builtin, args, dest)
             }

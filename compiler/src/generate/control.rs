@@ -3,6 +3,7 @@
 use super::command::Trace;
 use super::{Attempt, Dest, Enclosure, Generator, Refusal};
 use crate::Inline;
+use crate::bytecode::Instruction;
 use crate::syntax::Word;
 use rachis_runtime::text::utf8;
 use rachis_runtime::{Error, error};
@@ -114,6 +115,17 @@ impl<'a> Generator<'a> {
             [result] => self.word(result.content, Dest::Return),
             _ => return Err(Refusal::Dynamic),
         }
+        Ok(())
+    }
+
+    pub(super) fn yield_command(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let mark = self.temporaries;
+        let src = match *args {
+            [] => self.constant_src(""),
+            [value] => self.sources(&[value])[0],
+            _ => return Err(Refusal::Dynamic),
+        };
+        self.produce_dst(mark, dest, |dst| Instruction::Yield { dst, src });
         Ok(())
     }
 

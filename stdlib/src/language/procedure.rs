@@ -1,8 +1,9 @@
 //! Making and calling procs, lambdas and coroutines.
 
 use rachis_runtime::{Code, Error, Result, Value, error, name, trace};
-use rachis_vm::{ANY, Builtin, FrameContext, Implementation, Interp, Namespace, Procedure, Step};
-use smallvec::SmallVec;
+use rachis_vm::{
+    ANY, Builtin, FrameContext, Implementation, Inline, Interp, Namespace, Procedure, Step,
+};
 use std::rc::Rc;
 
 pub const COMMANDS: &[Builtin] = &[
@@ -15,7 +16,8 @@ pub const COMMANDS: &[Builtin] = &[
     Builtin::new("tailcall", "?command? ?arg ...?", 0..=ANY, tailcall),
     Builtin::stepping("yield", "?returnValue?", 0..=1, |interp, args| {
         interp.yield_value(args.first().cloned().unwrap_or_default())
-    }),
+    })
+    .inline(Inline::Yield),
     Builtin::stepping("yieldto", "command ?arg ...?", 1..=ANY, Interp::yield_to),
 ];
 
@@ -114,9 +116,13 @@ pub fn disassemble_lambda(interp: &Interp, term: &Value) -> Result<Value> {
 fn apply(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let lambda = args[0].cached_or(|| Lambda::parse(interp, &args[0]))?;
     let namespace = lambda.home(interp)?;
-    let mut words: SmallVec<[Value; 8]> = args.iter().cloned().collect();
-    words[0] = "apply".into();
     interp
-        .push_procedure(&lambda.procedure, namespace, &mut words, Some(lambda.clone()))
+        .push_procedure_with(
+            &lambda.procedure,
+            namespace,
+            "apply".into(),
+            &args[1..],
+            Some(lambda.clone()),
+        )
         .map_err(|error| error.reword_usage(2, &["apply".into(), "lambdaExpr".into()]))
 }

@@ -47,8 +47,10 @@ impl SiteCache {
             } else {
                 name.clone()
             });
-            // The proc's code may be out of date. Its next call will tell.
-            command.direct.take();
+            command
+                .direct
+                .borrow_mut()
+                .take_if(|direct| !interp.is_current(&direct.code, &direct.namespace));
         }
     }
 }

@@ -185,6 +185,22 @@ impl Ensemble {
         Some((interp.find_command_from(&self.namespace, name).filter(|_| is_stable)?, name.clone()))
     }
 
+    /// The command that takes the place of the ensemble and `word`, and its name, if that is all
+    /// there is to the call.
+    #[inline]
+    pub(crate) fn simple_target(
+        &self,
+        interp: &Interp,
+        word: &Value,
+    ) -> Option<(Rc<Command>, Value)> {
+        let targets = self.targets.borrow();
+        let target = targets.get(word).filter(|_| {
+            self.parameters.get() == 0 && self.version.get() == self.namespace.export_version.get()
+        })?;
+        let [name] = &**target.words.as_list()? else { return None };
+        Some((target.cache.get(interp, &self.namespace)?, name.clone()))
+    }
+
     pub(super) fn call(
         self: Rc<Self>,
         interp: &mut Interp,

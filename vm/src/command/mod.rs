@@ -116,12 +116,10 @@ impl Command {
         self.implementation.borrow().clone()
     }
 
+    /// Whether any trace watches its execution.
     #[inline]
-    pub(crate) fn untraced_procedure(&self) -> Option<Rc<Procedure>> {
-        match &*self.implementation.borrow() {
-            Implementation::Proc(procedure) if !self.watched.get() => Some(procedure.clone()),
-            _ => None,
-        }
+    pub(crate) fn is_watched(&self) -> bool {
+        self.watched.get()
     }
 
     /// The handler, if it is a `T`.

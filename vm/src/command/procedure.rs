@@ -2,7 +2,7 @@
 
 use super::Command;
 use crate::code::{Code, Purpose};
-use crate::frame::{FrameKind, Scope};
+use crate::frame::{Extra, FrameKind, Scope};
 use crate::variable::Slot;
 use crate::{Interp, Namespace, Origin, Step};
 use rachis_compiler::bytecode::{Instruction, SPARE_REGISTERS};
@@ -10,6 +10,7 @@ use rachis_runtime::error::Usage;
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::any::Any;
 use std::cell::RefCell;
+use std::hint::cold_path;
 use std::rc::Rc;
 
 const MOST_PARAMETERS: usize = 4096;
@@ -152,6 +153,7 @@ impl Procedure {
         known.unwrap_or_else(|| self.compile(interp, namespace))
     }
 
+    #[cold]
     fn compile(&self, interp: &Interp, namespace: &Rc<Namespace>) -> Rc<Code> {
         let names: Vec<Value> = self.parameters.iter().map(|it| it.name.clone()).collect();
         let mut code = interp.compile(namespace, Purpose::Script, |compiler| {
@@ -165,6 +167,22 @@ impl Procedure {
             self.code.replace(Some(code.clone()));
         }
         code
+    }
+
+    /// Adds the defaults to `count` arguments, and gathers the rest into `args`.
+    #[inline(never)]
+    fn complete_arguments(&self, slots: &mut [Slot], count: usize) {
+        let (fixed, given) = (self.fixed(), count.min(self.fixed()));
+        for (slot, parameter) in slots[given..fixed].iter_mut().zip(&self.parameters[given..]) {
+            slot.overwrite(parameter.default.clone().unwrap_or_default().into());
+        }
+        if self.variadic {
+            let rest: Vec<Value> = slots[given..count]
+                .iter_mut()
+                .map(|slot| slot.take_value().unwrap_or_default())
+                .collect();
+            slots[fixed].overwrite(Value::from(rest).into());
+        }
     }
 
     /// The bytecode, as text.
@@ -204,25 +222,46 @@ impl Interp {
         let base = self.fiber.free_base();
         self.fiber.reach(base + words.len());
         for (slot, word) in self.fiber.stack[base..].iter_mut().zip(&mut *words) {
-            *slot = word.take().into();
+            slot.overwrite(word.take().into());
         }
         self.enter_procedure(procedure, namespace, base, words.len() - 1, context)
+            .map(|()| Step::Pending)
+    }
+
+    /// The same, with arguments that are not the callee's to take.
+    pub fn push_procedure_with(
+        &mut self,
+        procedure: &Procedure,
+        namespace: Rc<Namespace>,
+        name: Value,
+        args: &[Value],
+        context: Option<Rc<dyn FrameContext>>,
+    ) -> Result<Step> {
+        let base = self.fiber.free_base();
+        self.fiber.reach(base + args.len() + 1);
+        self.fiber.stack[base].overwrite(name.into());
+        for (slot, arg) in self.fiber.stack[base + 1..].iter_mut().zip(args) {
+            slot.overwrite(arg.clone().into());
+        }
+        self.enter_procedure(procedure, namespace, base, args.len(), context)
+            .map(|()| Step::Pending)
     }
 
     /// Calls a proc whose name and `count` arguments are on the stack from `base`.
+    #[inline]
     pub(crate) fn enter_proc(
         &mut self,
         command: &Command,
         procedure: &Procedure,
         base: usize,
         count: usize,
-    ) -> Result<Step> {
-        let step = self.enter_procedure(procedure, command.namespace(), base, count, None)?;
-        if !procedure.variadic && count == procedure.fixed() && command.direct.borrow().is_none() {
+    ) -> Result<()> {
+        self.enter_procedure(procedure, command.namespace(), base, count, None)?;
+        if !procedure.variadic && command.direct.borrow().is_none() {
             let frame = self.fiber.top();
             command.direct.replace(Some(Direct::new(frame.code.clone(), frame.namespace.clone())));
         }
-        Ok(step)
+        Ok(())
     }
 
     fn enter_procedure(
@@ -232,11 +271,12 @@ impl Interp {
         base: usize,
         count: usize,
         context: Option<Rc<dyn FrameContext>>,
-    ) -> Result<Step> {
-        let fixed = procedure.fixed();
+    ) -> Result<()> {
+        let (fixed, depth) = (procedure.fixed(), self.fiber.frames.len());
         let fits = count >= procedure.required && (count <= fixed || procedure.variadic);
-        if !fits || self.fiber.frames.len() >= self.frame_limit {
-            let name = self.fiber.stack[base].take().into_value().unwrap_or_default();
+        if !fits || depth >= self.frame_limit {
+            cold_path();
+            let name = self.fiber.stack[base].take_value().unwrap_or_default();
             self.fiber.stack[base..=base + count].iter_mut().for_each(Slot::release);
             return Err(if fits {
                 crate::limits::too_deep()
@@ -245,29 +285,21 @@ impl Interp {
             });
         }
         let code = procedure.code(self, &namespace);
-        let (variables, scope) = (code.unit.variables.len(), Scope(self.fiber.frames.len() as u32));
-        self.fiber.reach(base + procedure.parameters.len() + 1);
-        self.fiber.push(code, namespace, scope, FrameKind::Proc, base);
-        let (registers, given) = (&mut self.fiber.stack[base..], count.min(fixed));
-        for (slot, parameter) in
-            registers[given + 1..=fixed].iter_mut().zip(&procedure.parameters[given..])
-        {
-            *slot = parameter.default.clone().unwrap_or_default().into();
-        }
-        if procedure.variadic {
-            let rest = registers[given + 1..=count]
-                .iter_mut()
-                .map(|slot| slot.take().into_value().unwrap_or_default());
-            registers[fixed + 1] = Value::from(rest.collect::<Vec<_>>()).into();
-        }
-        for slot in registers.iter_mut().take(variables).skip(procedure.parameters.len() + 1) {
-            *slot = Slot::EMPTY;
-        }
-        let frame = self.fiber.top_mut();
-        frame.given = given as u16;
+        let (first_local, variables) = (procedure.parameters.len() + 1, code.unit.variables.len());
+        let frame = self.fiber.push(code, namespace, Scope(depth as u32), FrameKind::Proc, base);
+        frame.given = count.min(fixed) as u16;
         if context.is_some() {
-            frame.extra().context = context;
+            frame.extra = Some(Box::new(Extra { context, ..Extra::default() }));
         }
-        Ok(Step::Pending)
+        if count != fixed || procedure.variadic {
+            self.fiber.reach(base + first_local);
+            procedure.complete_arguments(&mut self.fiber.stack[base + 1..], count);
+        }
+        for slot in
+            self.fiber.stack.get_mut(base + first_local..base + variables).unwrap_or_default()
+        {
+            slot.overwrite(Slot::EMPTY);
+        }
+        Ok(())
     }
 }

@@ -1,36 +1,30 @@
 //! The call instructions, beyond the direct call of a proc that the dispatch loop makes itself.
 
+use super::common::call_builtin;
 use crate::command::Words;
-use crate::{Command, Implementation, Interp, Step};
+use crate::{Command, Ensemble, Implementation, Interp, Step};
 use rachis_compiler::bytecode::Reg;
 use rachis_runtime::{Error, Result, Value};
 use std::rc::Rc;
 
 impl Interp {
+    /// A call whose site has to be looked up.
     #[inline(never)]
-    pub(super) fn call_site(&mut self, base: Reg, count: u8, site: u16) -> Result<()> {
+    pub(super) fn call_site(&mut self, base: Reg, count: u8, index: u16) -> Result<()> {
         self.tick()?;
-        let (frame, count, index) = (self.fiber.top(), usize::from(count), usize::from(site));
+        let (frame, count) = (self.fiber.top(), usize::from(count));
         let (start, code) = (frame.base + base.index(), frame.code.clone());
-        let site = &code.unit.sites[index];
-        let step = match self.resolve_site(&code, index) {
-            Some((command, name)) => {
-                self.fiber.stack[start] = name.into();
-                self.call_command(&command, start, count).map_err(|error| match &site.subcommand {
-                    Some(subcommand) => self.reword_for_ensemble(error, &site.name, subcommand),
-                    None => error,
-                })
-            }
-            None => {
-                let mut words: Words =
-                    [&site.name].into_iter().chain(&site.subcommand).cloned().collect();
-                self.with_words(start + 1, count, |_, args| {
-                    words.extend(args.iter_mut().map(Value::take))
-                });
-                self.push_call_from(&self.current_namespace().clone(), &mut words)
-            }
-        };
-        self.accept(step?)
+        if let Some((command, name)) = self.resolve_site(&code, index.into()) {
+            self.fiber.stack[start] = name.into();
+            return self
+                .call_command(&command, start, count)
+                .map_err(|error| self.name_error(error, index));
+        }
+        let site = &code.unit.sites[usize::from(index)];
+        let mut words: Words = [&site.name].into_iter().chain(&site.subcommand).cloned().collect();
+        self.with_words(start + 1, count, |_, args| words.extend(args.iter_mut().map(Value::take)));
+        let step = self.push_call_from(&self.current_namespace().clone(), &mut words)?;
+        self.accept(step)
     }
 
     /// Completes a `wrong # args` error from the builtin that one of the top frame's sites called.
@@ -67,13 +61,33 @@ impl Interp {
         let found = self.fiber.stack[start]
             .value()
             .and_then(|name| self.resolve_named(cache, &frame.namespace, name));
-        let step = match found {
+        match found {
             Some(command) => self.call_command(&command, start, count),
-            None => self.with_words(start, count + 1, |interp, words| {
-                interp.call_unknown(&interp.current_namespace().clone(), words)
-            }),
-        };
-        self.accept(step?)
+            None => self.call_missing(start, count),
+        }
+    }
+
+    #[cold]
+    fn call_missing(&mut self, start: usize, count: usize) -> Result<()> {
+        let namespace = self.current_namespace().clone();
+        let step = self
+            .with_words(start, count + 1, |interp, words| interp.call_unknown(&namespace, words))?;
+        self.accept(step)
+    }
+
+    /// Calls a command for Rust code that is waiting in the top frame.
+    pub(crate) fn call_for_host(&mut self, words: &[Value]) -> Result<()> {
+        let Some(name) = words.first() else { return self.accept_value(Value::EMPTY) };
+        self.tick()?;
+        let start = self.fiber.free_base();
+        self.fiber.reach(start + words.len());
+        for (slot, word) in self.fiber.stack[start..].iter_mut().zip(words) {
+            slot.overwrite(word.clone().into());
+        }
+        match self.resolve_named(&self.host_cache, self.current_namespace(), name) {
+            Some(command) => self.call_command(&command, start, words.len() - 1),
+            None => self.call_missing(start, words.len() - 1),
+        }
     }
 
     pub(super) fn call_list(&mut self, base: Reg, cache: u16) -> Result<()> {
@@ -86,26 +100,70 @@ impl Interp {
         self.fiber.reach(start + length);
         let slots = self.fiber.stack[start..].iter_mut();
         match list.as_list_mut() {
-            Some(words) => {
-                slots.zip(words.iter_mut()).for_each(|(slot, word)| *slot = word.take().into())
-            }
-            None => {
-                slots.zip(list.list()?.iter()).for_each(|(slot, word)| *slot = word.clone().into())
-            }
+            Some(words) => slots
+                .zip(words.iter_mut())
+                .for_each(|(slot, word)| slot.overwrite(word.take().into())),
+            None => slots
+                .zip(list.list()?.iter())
+                .for_each(|(slot, word)| slot.overwrite(word.clone().into())),
         }
         drop(list);
         self.call_named(base, length - 1, cache)
     }
 
     /// Calls a command whose name and `count` arguments are on the stack from `start`.
-    #[inline(always)]
-    fn call_command(&mut self, command: &Rc<Command>, start: usize, count: usize) -> Result<Step> {
-        match command.untraced_procedure().filter(|_| self.stepping.is_empty()) {
-            Some(procedure) => self.enter_proc(command, &procedure, start, count),
-            None => {
-                self.with_words(start, count + 1, |interp, words| interp.invoke(command, words))
+    pub(super) fn call_command(
+        &mut self,
+        command: &Rc<Command>,
+        start: usize,
+        count: usize,
+    ) -> Result<()> {
+        let is_traced = command.is_watched() || !self.stepping.is_empty();
+        let plain = if is_traced { Implementation::Deleted } else { command.implementation() };
+        match plain {
+            Implementation::Proc(procedure) => {
+                return self.enter_proc(command, &procedure, start, count);
             }
+            Implementation::Ensemble(ensemble) if count > 0 => {
+                if let Some(called) = self.call_subcommand(&ensemble, start, count) {
+                    return called;
+                }
+            }
+            Implementation::Handler(handler) => {
+                return self.with_words(start, count + 1, |interp, words| {
+                    let name = words[0].clone();
+                    let step =
+                        handler.call(interp, words).map_err(|error| error.name_usage(&[name]))?;
+                    interp.accept(step)
+                });
+            }
+            _ => {}
         }
+        self.with_words(start, count + 1, |interp, words| {
+            match command.builtin.get().filter(|_| !is_traced) {
+                Some(builtin) => call_builtin(interp, builtin, &mut words[1..])
+                    .map_err(|error| error.name_usage(&words[..1])),
+                None => interp.invoke(command, words).and_then(|step| interp.accept(step)),
+            }
+        })
+    }
+
+    /// Calls an ensemble's target with the arguments where they are.
+    #[inline(never)]
+    fn call_subcommand(
+        &mut self,
+        ensemble: &Ensemble,
+        start: usize,
+        count: usize,
+    ) -> Option<Result<()>> {
+        let (target, name) = ensemble.simple_target(self, self.fiber.stack[start + 1].value()?)?;
+        let shown = self.fiber.stack[start].take_value()?;
+        let word = std::mem::replace(self.fiber.stack[start + 1].value_mut()?, name);
+        // Each ensemble uses up a word, so a long command could recurse deeply.
+        let called = self.deeper(|interp| interp.call_command(&target, start + 1, count - 1));
+        Some(called.map_err(|error| {
+            error.reword_usage(1, &[shown, ensemble.full_subcommand(&word).unwrap_or(word)])
+        }))
     }
 
     /// Gives a finished builtin's result to the top frame.

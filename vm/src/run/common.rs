@@ -9,7 +9,8 @@ use crate::variable::{Slot, Var, edit};
 use crate::{Builtin, Interp, Run};
 use rachis_compiler::bytecode::{Edit, Instruction, Opcode, Reg, Src, VariableKind};
 use rachis_runtime::{Result, Value, budget, text};
-use std::mem::MaybeUninit;
+use std::hint::cold_path;
+use std::mem::{ManuallyDrop, MaybeUninit};
 
 type Handler = unsafe fn(&mut Interp, *const Instruction, Window) -> Result<()>;
 
@@ -96,8 +97,8 @@ handlers! { |interp, w|
         w.consume(src);
         Some(updated)
     },
-    Global { var, name } => Some(interp.link_outer(var, &w.take(name)?, true)),
-    Variable { var, name } => Some(interp.link_outer(var, &w.take(name)?, false)),
+    Global { var, name } => Some(link_outer(interp, w, var, name, true)?),
+    Variable { var, name } => Some(link_outer(interp, w, var, name, false)?),
     Upvar { var, level, name } => {
         let scope = interp.scope_above(w.src(level).as_int()?.try_into().ok()?)?;
         let target = interp.cell_in_scope(scope, &w.take(name)?);
@@ -151,15 +152,18 @@ handlers! { |interp, w|
         let frame = &mut *interp.top_pointer();
         frame.dst = dst;
         let cache = frame.code.sites.get_unchecked(usize::from(site));
-        let builtin = (*cache.command.as_ptr()).as_ref().and_then(|command| command.builtin.get());
-        Some(match builtin.filter(|_| cache.is_current(interp, &frame.namespace) && interp.fuel > 0) {
-            Some(builtin) => {
-                let start = frame.base + base.index() + 1;
-                interp.fuel -= 1;
-                interp.with_words(start, count.into(), |interp, args| call_builtin(interp, builtin, args, site))
+        let command = (*cache.command.as_ptr()).as_ref().filter(|_| cache.is_current(interp, &frame.namespace) && interp.fuel > 0);
+        let Some(command) = command.filter(|command| !command.is_deleted()) else { return Some(interp.call_site(base, count, site)) };
+        let start = frame.base + base.index();
+        interp.fuel -= 1;
+        let called = match command.builtin.get() {
+            Some(builtin) => interp.with_words(start + 1, count.into(), |interp, args| call_builtin(interp, builtin, args)),
+            None => {
+                w.get_mut(base).overwrite((*cache.name.as_ptr()).clone().into());
+                interp.call_command(&command.clone(), start, count.into())
             }
-            None => interp.call_site(base, count, site),
-        })
+        };
+        Some(called.map_err(|error| interp.name_error(error, site)))
     },
     CallNamed { count, dst, base, cache } => {
         (*interp.top_pointer()).dst = dst;
@@ -172,6 +176,11 @@ handlers! { |interp, w|
     Return { src } => {
         let result = w.take(src)?;
         Some(interp.finish_frame(result))
+    },
+    Yield { dst, src } => {
+        let value = w.take(src)?;
+        (*interp.top_pointer()).dst = dst;
+        Some(interp.suspend_for_value().and_then(|()| interp.accept_value(value)))
     },
     Continue {} => Some(interp.resume_builtin()),
 }
@@ -234,6 +243,28 @@ unsafe fn linked<'a>(interp: &mut Interp, w: Window, var: Reg, create: bool) -> 
     }
 }
 
+/// `global` or `variable`, straight from the register's cache if it is good.
+#[inline(always)]
+unsafe fn link_outer(
+    interp: &mut Interp,
+    w: Window,
+    var: Reg,
+    name: Src,
+    global: bool,
+) -> Option<Result<()>> {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        if w.get(var).is_empty()
+            && name.is_constant()
+            && let Some(cell) = interp.cached_outer(var, w.value(name)?, global)
+        {
+            w.get_mut(var).overwrite(Slot::alias(cell));
+            return Some(Ok(()));
+        }
+        Some(interp.link_outer(var, &w.take(name)?, global))
+    }
+}
+
 /// The cell of an array that has no traces of its own.
 #[inline(always)]
 unsafe fn unwatched<'a>(interp: &mut Interp, w: Window, array: Reg) -> Option<&'a Var> {
@@ -279,26 +310,18 @@ fn update_element(edit: Edit, array: &Var, key: &Value, operand: &Value) -> Opti
 }
 
 #[inline(always)]
-fn call_builtin(
+pub(super) fn call_builtin(
     interp: &mut Interp,
     builtin: &Builtin,
     args: &mut [Value],
-    site: u16,
 ) -> Result<()> {
-    let outcome = match builtin.run {
-        Run::Simple(run) if builtin.accepts(args.len()) => run(interp, args),
-        Run::Owning(run) if builtin.accepts(args.len()) => run(interp, args),
-        _ => {
-            return match builtin.call(interp, args) {
-                Ok(step) => interp.accept(step),
-                Err(error) => Err(interp.name_error(error, site)),
-            };
-        }
+    let result = match builtin.run {
+        Run::Simple(run) if builtin.accepts(args.len()) => run(interp, args)?,
+        Run::Owning(run) if builtin.accepts(args.len()) => run(interp, args)?,
+        _ => return builtin.call(interp, args).and_then(|step| interp.accept(step)),
     };
-    match outcome {
-        Ok(result) => budget::check_overrun().and_then(|()| interp.accept(result.into())),
-        Err(error) => Err(interp.name_error(error, site)),
-    }
+    budget::check_overrun()?;
+    interp.accept_value(result)
 }
 
 impl Interp {
@@ -310,20 +333,28 @@ impl Interp {
         count: usize,
         work: impl FnOnce(&mut Interp, &mut [Value]) -> T,
     ) -> T {
-        let (mut few, mut many) =
-            ([const { MaybeUninit::<Value>::uninit() }; FEW_WORDS], Vec::new());
-        let room = few.get_mut(..count).unwrap_or_else(|| {
+        let mut few = [const { MaybeUninit::<Value>::uninit() }; FEW_WORDS];
+        let mut many = ManuallyDrop::new(Vec::new());
+        let slots = &mut self.fiber.stack[start..start + count];
+        let words = if count <= FEW_WORDS {
+            few.as_mut_ptr().cast::<Value>()
+        } else {
+            cold_path();
             many.reserve_exact(count);
-            &mut many.spare_capacity_mut()[..count]
-        });
-        for (place, slot) in room.iter_mut().zip(&mut self.fiber.stack[start..start + count]) {
-            place.write(slot.take_value().unwrap_or_default());
-        }
-        // SAFETY: every place has just been written, and is dropped once. A panic leaks them.
+            many.as_mut_ptr()
+        };
+        // SAFETY: there is room for `count` words. Each is written, and then dropped once, and the
+        // vector counts none as its own. A panic leaks them.
         unsafe {
-            let words = std::slice::from_raw_parts_mut(room.as_mut_ptr().cast::<Value>(), count);
-            let result = work(self, words);
-            words.iter_mut().for_each(|word| drop(std::ptr::read(word)));
+            for (index, slot) in slots.iter_mut().enumerate() {
+                let Some(word) = slot.take_value() else { unreachable!("a word is a value") };
+                words.add(index).write(word);
+            }
+            let result = work(self, std::slice::from_raw_parts_mut(words, count));
+            (0..count).for_each(|index| drop(words.add(index).read()));
+            if count > FEW_WORDS {
+                ManuallyDrop::drop(&mut many);
+            }
             result
         }
     }

@@ -396,6 +396,10 @@ impl Interp {
                 let expression = self.fetch(src)?;
                 self.start(dst, |interp| interp.push_expression(&expression))
             }
+            I::Yield { dst, src } => {
+                let value = self.fetch(src)?;
+                self.start(dst, |interp| interp.yield_value(value))
+            }
             I::Fallback { index } => self.fall_back(index as usize),
             I::Return { src, .. } => {
                 let value = self.fetch(src)?;

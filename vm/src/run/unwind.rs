@@ -1,7 +1,7 @@
 //! Ending frames, and carrying an exception to whatever handles it.
 
 use super::operations::Caught;
-use crate::frame::{Continuation, Frame, FrameKind, Scope};
+use crate::frame::{Continuation, Extra, Frame, FrameKind, Scope};
 use crate::variable::{Name, Slot, Var};
 use crate::{Interp, Namespace, Role, options};
 use rachis_compiler::bytecode::{Reg, SpanKind};
@@ -30,7 +30,11 @@ impl Interp {
                 if needs_ceremony(slot) { is_watched = true } else { slot.release() }
             }
         }
-        if is_watched || frame.extra.is_some() { self.dismantle(frame) } else { None }
+        if is_watched || frame.extra.as_deref().is_some_and(Extra::has_work) {
+            self.dismantle(frame)
+        } else {
+            None
+        }
     }
 
     fn dismantle(&mut self, mut frame: Frame) -> Option<Box<TailCall>> {

@@ -130,29 +130,31 @@ impl Interp {
             .map(drop)
     }
 
-    /// `global` or `variable` for a register, through the register's cache.
-    pub(crate) fn link_outer(&mut self, reg: Reg, name: &Value, global: bool) -> Result<()> {
+    /// What `global` or `variable` last linked a register to, if it would do so again.
+    #[inline(always)]
+    pub(crate) fn cached_outer(&self, reg: Reg, name: &Value, global: bool) -> Option<Rc<Var>> {
         let frame = self.fiber.top();
         let namespace = if global { self.realm.global() } else { &frame.namespace };
-        let cached =
-            frame.code.variable_cache(reg.index()).get((self.variable_epoch, namespace.id()), name);
-        let cell = match cached.filter(|cell| global || cell.declared.get()) {
-            Some(cell) => cell.resolved(),
-            None => {
-                let namespace = namespace.clone();
-                let cell = if global {
-                    self.cell_in_namespace(&namespace, name)
-                } else {
-                    self.declare_variable(name)
-                }?;
-                self.fiber.top().code.variable_cache(reg.index()).fill(
-                    (self.variable_epoch, namespace.id()),
-                    name,
-                    &cell,
-                );
-                cell
-            }
-        };
+        let cell = frame
+            .code
+            .variable_cache(reg.index())
+            .get((self.variable_epoch, namespace.id()), name)?;
+        (global || cell.declared.get()).then_some(cell)
+    }
+
+    /// `global` or `variable` for a register.
+    pub(crate) fn link_outer(&mut self, reg: Reg, name: &Value, global: bool) -> Result<()> {
+        let namespace = if global { self.realm.global() } else { self.current_namespace() }.clone();
+        let cell = if global {
+            self.cell_in_namespace(&namespace, name)
+        } else {
+            self.declare_variable(name)
+        }?;
+        self.fiber.top().code.variable_cache(reg.index()).fill(
+            (self.variable_epoch, namespace.id()),
+            name,
+            &cell,
+        );
         self.link_register(reg, cell)
     }
 }

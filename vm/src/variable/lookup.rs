@@ -2,11 +2,11 @@
 
 use super::cell::Orphaned;
 use super::{Slot, Var};
-use crate::frame::Scope;
+use crate::frame::{FrameKind, Scope};
 use crate::{Interp, Namespace};
 use rachis_compiler::bytecode::{Reg, Variable, VariableKind};
 use rachis_runtime::{Error, Result, Value, error, name};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 /// A proc's variable goes back to its register after this many uses with no one else linked.
@@ -89,9 +89,13 @@ impl std::fmt::Display for Name {
     }
 }
 
-/// The namespace variable that one of a unit's registers was last bound to.
+/// What one of a unit's registers was last bound to.
 #[derive(Default)]
-pub(crate) struct VariableCache(RefCell<Cached>);
+pub(crate) struct VariableCache {
+    outer: RefCell<Cached>,
+    /// Where a proc last had a variable of this name. It is only a guess.
+    local: Cell<u16>,
+}
 
 #[derive(Default)]
 struct Cached {
@@ -104,14 +108,14 @@ struct Cached {
 impl VariableCache {
     #[inline]
     pub fn get(&self, stamp: (u64, u64), name: &Value) -> Option<Rc<Var>> {
-        let cached = self.0.borrow();
+        let cached = self.outer.borrow();
         let cell = (cached.stamp == stamp && cached.name.is_identical(name))
             .then(|| cached.cell.upgrade())??;
         cell.orphaned.get().is_none().then_some(cell)
     }
 
     pub fn fill(&self, stamp: (u64, u64), name: &Value, cell: &Rc<Var>) {
-        self.0.replace(Cached { stamp, name: name.clone(), cell: Rc::downgrade(cell) });
+        self.outer.replace(Cached { stamp, name: name.clone(), cell: Rc::downgrade(cell) });
     }
 }
 
@@ -293,6 +297,9 @@ impl Interp {
     /// Binds an empty register of the top frame, if its variable is found by name and can be.
     #[inline]
     pub(crate) fn bind_if_outer(&mut self, reg: Reg, create: bool) {
+        if self.bind_as_before(reg).is_some() {
+            return;
+        }
         let index = self.fiber.frames.len() - 1;
         if let Some(&Variable {
             kind: kind @ (VariableKind::Outer | VariableKind::Instance), ..
@@ -303,6 +310,41 @@ impl Interp {
         }
     }
 
+    /// Binds a register of a script to the same register of a proc as last time, if that is right.
+    #[inline(always)]
+    fn bind_as_before(&mut self, reg: Reg) -> Option<()> {
+        let frame = self.fiber.frames.last().filter(|frame| frame.kind != FrameKind::Proc)?;
+        let owner = self
+            .fiber
+            .frames
+            .get(frame.scope.index())
+            .filter(|owner| owner.kind == FrameKind::Proc)?;
+        let wanted = frame
+            .code
+            .unit
+            .variables
+            .get(reg.index())
+            .filter(|it| it.kind == VariableKind::Outer)?;
+        let guess = usize::from(frame.code.variable_cache(reg.index()).local.get());
+        owner
+            .code
+            .unit
+            .variables
+            .get(guess)
+            .filter(|it| it.kind == VariableKind::Local && it.name == wanted.name)?;
+        if guess <= owner.code.parameters
+            && owner.extra.as_ref().is_none_or(|extra| extra.words.is_none())
+        {
+            return None;
+        }
+        let slot = &self.fiber.stack[owner.base + guess];
+        slot.link()?.lonely_uses.set(0);
+        let alias = Slot::alias(slot.share_link()?);
+        self.fiber.stack[frame.base + reg.index()].overwrite(alias);
+        Some(())
+    }
+
+    #[inline(never)]
     fn bind_register(
         &mut self,
         index: usize,
@@ -327,8 +369,12 @@ impl Interp {
                     return Err(Fault::NoVariable);
                 }
                 place => {
-                    if self.fiber.frames[scope.index()].code.is_parameter(name) {
-                        self.save_words(scope);
+                    let owner = &self.fiber.frames[scope.index()].code;
+                    if let Some(own) = owner.unit.names.get(name).map(|own| own.index()) {
+                        code.variable_cache(reg.index()).local.set(own as u16);
+                        if own <= owner.parameters {
+                            self.save_words(scope);
+                        }
                     }
                     self.cell_at(place)
                 }
