@@ -1,0 +1,53 @@
+# Times the cases of the sweep and of the cliffs, and prints a line for each.
+
+# How long each timing of a sweep case lasts, at least.
+set sampleMicroseconds 1500
+
+proc digest {value} {
+    zlib crc32 [encoding convertto utf-8 $value]
+}
+
+# Times each body in `cases` on each of `operands`, a dictionary of scripts that set variables.
+# Both run in one proc, so the operands are locals that the compiler cannot fold away.
+# A body must do the same work each time it runs.
+proc sweep {operands cases} {
+    foreach body [split [string trim $cases] \n] {
+        set body [string trim $body]
+        dict for {label setup} $operands {
+            proc timed {count_} [string map [list @setup $setup @body $body] {
+                @setup
+                set result_ [@body]
+                if {$count_ == 0} {return $result_}
+                set start_ [clock microseconds]
+                for {set turn_ 0} {$turn_ < $count_} {incr turn_ 2} {
+                    set result_ [@body]
+                    set result_ [@body]
+                }
+                expr {[clock microseconds] - $start_}
+            }]
+            set digest [digest [timed 0]]
+            set count 2
+            while {[set time [timed $count]] < $::sampleMicroseconds} {
+                set count [expr {$count * min(20, 1 + $::sampleMicroseconds / ($time + 1))}]
+            }
+            set time [expr {min($time, [timed $count], [timed $count])}]
+            puts "`$body` $label\t$digest\t[expr {$time / 1e6 / $count}]"
+        }
+    }
+}
+
+# Times `body` with `n` at `size` and at ten times that, after `setup`.
+proc cliff {name size setup body} {
+    proc timed {n} [string map [list @setup $setup @body $body] {
+        @setup
+        set start_ [clock microseconds]
+        set result_ [@body]
+        list [expr {([clock microseconds] - $start_) / 1e6}] $result_
+    }]
+    foreach round {1 2 3} {
+        lappend small [lindex [timed $size] 0]
+        lassign [timed [expr {10 * $size}]] time result
+        lappend large $time
+    }
+    puts "$name\t[digest $result]\t[tcl::mathfunc::min {*}$large]\t[tcl::mathfunc::min {*}$small]"
+}
