@@ -1,7 +1,7 @@
 //! Coroutines. Each has a fiber of its own, and switching swaps it with the machine's.
 
 use crate::frame::{Fiber, Scope};
-use crate::{Command, Handler, Implementation, Interp, Step};
+use crate::{Command, Handler, Implementation, Interp, OnStack, Step};
 use rachis_runtime::{Error, Result, Value, error};
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
@@ -44,6 +44,20 @@ impl Handler for Coroutine {
         Ok(Step::Done(value))
     }
 
+    fn call_in_place(self: Rc<Self>, interp: &mut Interp, call: &OnStack) -> Option<Result<()>> {
+        if self.state.get() != State::Yielded || call.count > 1 || interp.check_depth().is_err() {
+            return None;
+        }
+        interp.fiber.stack[call.start].release();
+        let value = if call.count == 1 {
+            interp.fiber.stack[call.start + 1].take_value()?
+        } else {
+            Value::EMPTY
+        };
+        interp.switch_to(self);
+        Some(interp.accept_value(value))
+    }
+
     fn deleted(self: Rc<Self>, interp: &mut Interp) {
         self.deleted.set(true);
         if matches!(self.state.get(), State::Yielded | State::YieldedTo) {
@@ -65,19 +79,19 @@ impl Command {
 }
 
 impl Interp {
-    #[inline]
+    #[inline(always)]
     fn swap_fiber(&mut self, coroutine: &Coroutine) {
         std::mem::swap(&mut self.fiber, &mut coroutine.parked.borrow_mut());
         self.refresh_frames();
     }
 
-    #[inline]
+    #[inline(always)]
     fn switch_to(&mut self, coroutine: Rc<Coroutine>) {
         let depth =
             self.fiber.depth_below + self.fiber.frames.len() - self.fiber.continuations.len();
         self.swap_fiber(&coroutine);
         self.fiber.depth_below = depth;
-        self.update_frame_limit();
+        self.apply_frame_limit();
         coroutine.state.set(State::Running);
         coroutine.runs.set(self.nested_runs);
         coroutine.resumer.set(self.coroutine.take());
@@ -85,11 +99,11 @@ impl Interp {
     }
 
     /// Returns to the resumer of the running coroutine.
-    #[inline]
+    #[inline(always)]
     fn switch_back(&mut self, state: State) -> Option<Rc<Coroutine>> {
         let coroutine = self.coroutine.take()?;
         self.swap_fiber(&coroutine);
-        self.update_frame_limit();
+        self.apply_frame_limit();
         coroutine.state.set(state);
         self.coroutine = coroutine.resumer.take();
         Some(coroutine)

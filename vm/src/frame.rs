@@ -43,9 +43,12 @@ pub(crate) struct Frame {
     /// Those of `code`.
     pub constants: *const Value,
     pub extra: Option<Box<Extra>>,
+    pub context: Option<Rc<dyn FrameContext>>,
     /// Where the registers start on the stack.
     pub base: usize,
     pub scope: Scope,
+    /// The frame whose scope is the level above this one. Normally it is the one just below.
+    pub called_from: u32,
     /// How many of a proc's parameters were given, not counting `args`.
     pub given: u16,
     /// Where the result of the call in progress goes.
@@ -60,7 +63,6 @@ pub(crate) struct Extra {
     pub variables: OrderedMap<Slot>,
     /// `info level`, where the registers cannot tell.
     pub words: Option<Value>,
-    pub context: Option<Rc<dyn FrameContext>>,
     /// The command to call once the frame has gone.
     pub tail_call: Option<Vec<Value>>,
     /// Deleted namespaces that last as long as this frame.
@@ -151,12 +153,15 @@ impl Fiber {
         self.reach(base + code.unit.registers + SPARE_REGISTERS);
         let (pc, constants, dst) =
             (code.unit.start(), code.unit.constants.as_ptr(), Reg::new(0).into());
+        let called_from = (self.frames.len() as u32).wrapping_sub(1);
         self.frames.push_mut(Frame {
             code,
             namespace,
             pc,
             constants,
             extra: None,
+            context: None,
+            called_from,
             base,
             scope,
             given: 0,
@@ -183,7 +188,7 @@ impl Interp {
     /// The scope that was current when `scope` began.
     #[inline]
     pub fn caller_of(&self, scope: Scope) -> Option<Scope> {
-        Some(self.fiber.frames[scope.index().checked_sub(1)?].scope)
+        Some(self.fiber.frames.get(self.fiber.frames[scope.index()].called_from as usize)?.scope)
     }
 
     fn scopes(&self) -> impl Iterator<Item = Scope> {
@@ -245,7 +250,7 @@ impl Interp {
     /// What the caller of a proc's frame attached to it, such as a method's object.
     #[inline]
     pub fn frame_context(&self, scope: Scope) -> Option<&Rc<dyn FrameContext>> {
-        self.fiber.frames[scope.index()].extra.as_ref()?.context.as_ref()
+        self.fiber.frames[scope.index()].context.as_ref()
     }
 
     /// The command that began `scope`, as `info level` gives it.
@@ -262,7 +267,7 @@ impl Interp {
             slot.value().cloned().or_else(|| slot.link()?.value()).unwrap_or_default()
         };
         let mut words = vec![value(0)];
-        if let Some(context) = extra.and_then(|extra| extra.context.as_ref()) {
+        if let Some(context) = &frame.context {
             context.complete_words(&mut words);
         }
         words.extend((1..=usize::from(frame.given)).map(value));

@@ -44,6 +44,8 @@ pub struct Interp {
     pub(crate) watch: Rc<Watch>,
     /// The depth at which the current realm was entered, from which its recursion is counted.
     pub(crate) depth_at_entry: usize,
+    /// How deep all the running fibers together may go.
+    pub(crate) most_depth: usize,
     /// The number of frames that this fiber may have.
     pub(crate) frame_limit: usize,
     /// Changes when a cached command may no longer be what its name means.
@@ -91,6 +93,7 @@ impl Interp {
             tank: FUEL,
             watch: Rc::default(),
             depth_at_entry: 0,
+            most_depth: 0,
             frame_limit: 0,
             command_epoch: 1,
             inline_epoch: 1,

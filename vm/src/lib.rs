@@ -19,8 +19,8 @@ mod script;
 mod variable;
 
 pub use command::{
-    ANY, Builtin, Command, CommandEvents, CommandTrace, Ensemble, EnsembleConfig, FrameContext,
-    Handler, Implementation, Parameter, Procedure, Run,
+    ANY, Builtin, Command, CommandEvents, CommandTrace, Ensemble, EnsembleConfig, Entry,
+    FrameContext, Handler, Implementation, OnStack, Parameter, Procedure, Run,
 };
 pub use frame::Scope;
 pub use interp::{Interp, Step};

@@ -109,12 +109,17 @@ impl Interp {
         self.depth().saturating_sub(self.depth_at_entry + 1)
     }
 
-    #[inline]
     pub(crate) fn update_frame_limit(&mut self) {
         // The host's two frames and the outermost script are not levels.
-        let limit = self.realm.recursion_limit().min(MOST_FRAMES) + 3;
-        self.frame_limit = (limit + self.depth_at_entry).saturating_sub(self.fiber.depth_below)
-            + self.fiber.continuations.len();
+        self.most_depth = self.realm.recursion_limit().min(MOST_FRAMES) + 3 + self.depth_at_entry;
+        self.apply_frame_limit();
+    }
+
+    /// Works out the current fiber's share of the depth.
+    #[inline(always)]
+    pub(crate) fn apply_frame_limit(&mut self) {
+        self.frame_limit =
+            self.most_depth.saturating_sub(self.fiber.depth_below) + self.fiber.continuations.len();
     }
 
     pub fn set_recursion_limit(&mut self, realm: &Realm, limit: usize) {

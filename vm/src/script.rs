@@ -164,7 +164,7 @@ impl Interp {
 
     /// Attaches `context` to the level that [`Interp::enter_namespace`] has just begun.
     pub fn set_frame_context(&mut self, context: Rc<dyn crate::FrameContext>) {
-        self.fiber.top_mut().extra().context = Some(context);
+        self.fiber.top_mut().context = Some(context);
     }
 
     pub fn push_expression(&mut self, expression: &Value) -> Result<Step> {

@@ -242,11 +242,15 @@ fn delete(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 
 /// Switches to `realm` for the rest of the calling builtin. An error is recorded there too.
 fn visit(interp: &mut Interp, realm: &Rc<Realm>) -> Result<()> {
+    visit_at(interp, realm, !interp.is_running(realm))
+}
+
+/// The same. If `is_outermost`, a `return` goes no further than the realm.
+fn visit_at(interp: &mut Interp, realm: &Rc<Realm>, is_outermost: bool) -> Result<()> {
     realm.check_alive()?;
     if Rc::ptr_eq(realm, interp.realm()) {
         return Ok(());
     }
-    let is_outermost = !interp.is_running(realm);
     interp.enter_realm(realm)?;
     interp.then(move |interp, outcome| {
         let outcome = if is_outermost { interp.absorb_return(outcome) } else { outcome };
@@ -390,7 +394,7 @@ fn invoke_hidden(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let command = realm.hidden_command(name).ok_or_else(|| {
         error!("invalid hidden command name \"{name}\"").with_detail("TCL LOOKUP HIDDENTOKEN", name)
     })?;
-    visit(interp, &realm)?;
+    visit_at(interp, &realm, false)?;
     if let Some(path) = namespace {
         let namespace =
             interp.in_scope(Scope::GLOBAL, |interp| interp.ensure_namespace(&path.text()))?;

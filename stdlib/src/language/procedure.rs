@@ -2,12 +2,13 @@
 
 use rachis_runtime::{Code, Error, Result, Value, error, name, trace};
 use rachis_vm::{
-    ANY, Builtin, FrameContext, Implementation, Inline, Interp, Namespace, Procedure, Step,
+    ANY, Builtin, Entry, FrameContext, Implementation, Inline, Interp, Namespace, OnStack,
+    Procedure, Step,
 };
 use std::rc::Rc;
 
 pub const COMMANDS: &[Builtin] = &[
-    Builtin::stepping("apply", "lambdaExpr ?arg ...?", 1..=ANY, apply),
+    Builtin::stepping("apply", "lambdaExpr ?arg ...?", 1..=ANY, apply).in_place(apply_in_place),
     Builtin::stepping("coroutine", "name cmd ?arg ...?", 2..=ANY, |interp, args| {
         interp.push_coroutine(&args[0], &args[1..])
     }),
@@ -116,13 +117,26 @@ pub fn disassemble_lambda(interp: &Interp, term: &Value) -> Result<Value> {
 fn apply(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let lambda = args[0].cached_or(|| Lambda::parse(interp, &args[0]))?;
     let namespace = lambda.home(interp)?;
+    let mut words = args.to_vec();
+    words[0] = "apply".into();
     interp
-        .push_procedure_with(
-            &lambda.procedure,
-            namespace,
-            "apply".into(),
-            &args[1..],
-            Some(lambda.clone()),
-        )
-        .map_err(|error| error.reword_usage(2, &["apply".into(), "lambdaExpr".into()]))
+        .push_procedure(&lambda.procedure, namespace, &mut words, Some(lambda.clone()))
+        .map_err(hide_lambda)
+}
+
+fn apply_in_place(interp: &mut Interp, call: &OnStack) -> Option<Result<()>> {
+    let lambda = interp.word(call, 1)?.cached::<Lambda>()?;
+    let (procedure, namespace) = (&lambda.procedure, lambda.home(interp).ok()?);
+    let entry = Entry {
+        procedure,
+        namespace,
+        context: lambda.clone(),
+        has_selector: true,
+        as_caller: false,
+    };
+    Some(interp.enter_in_place(call, entry).map_err(hide_lambda))
+}
+
+fn hide_lambda(error: Error) -> Error {
+    error.reword_usage(2, &["apply".into(), "lambdaExpr".into()])
 }

@@ -4,7 +4,7 @@ use super::chain::{Access, Chain, Link, Purpose, Receiver};
 use super::life;
 use super::model::{Body, Object, Owner};
 use rachis_runtime::{Error, Result, Value, error, trace};
-use rachis_vm::{Command, FrameContext, Handler, Interp, Scope, Step};
+use rachis_vm::{Command, Entry, FrameContext, Handler, Interp, OnStack, Scope, Step};
 use smallvec::SmallVec;
 use std::any::Any;
 use std::rc::Rc;
@@ -119,6 +119,30 @@ impl Call {
         }
     }
 
+    /// Runs the implementation on words that are still on the stack, if it is a script and no
+    /// filter starts or ends. `skip` is 1 or 2.
+    #[inline(always)]
+    pub fn run_in_place(
+        self,
+        interp: &mut Interp,
+        words: &OnStack,
+        as_caller: bool,
+    ) -> Option<Result<()>> {
+        let chain = self.chain.clone();
+        let link = chain.links.get(self.position)?;
+        let Body::Script(procedure) = &link.method.body else { return None };
+        if self.object.filtering.get() != (link.filter.is_some() || chain.access.unfiltered) {
+            return None;
+        }
+        let (namespace, has_selector) = (self.object.namespace.clone(), self.skip == 2);
+        let between = if has_selector { interp.word(words, 1)?.clone() } else { Value::EMPTY };
+        let context = Rc::new(Activation { call: self, between });
+        Some(interp.enter_in_place(
+            words,
+            Entry { procedure, namespace, context, has_selector, as_caller },
+        ))
+    }
+
     #[inline(never)]
     fn switch_filtering(&self, interp: &mut Interp, filtering: bool) {
         let object = self.object.clone();
@@ -159,6 +183,19 @@ pub fn dispatch(
     Call { object, chain, position: 0, skip }.run(interp, words)
 }
 
+/// The same, for words that are still on the stack.
+fn dispatch_in_place(
+    interp: &mut Interp,
+    object: Rc<Object>,
+    public: bool,
+    words: &OnStack,
+) -> Option<Result<()>> {
+    let chain =
+        object.chain(interp.word(words, 1)?, Access { public, unfiltered: object.filtering.get() });
+    let skip = if chain.purpose == Purpose::Unknown { 1 } else { 2 };
+    Call { object, chain, position: 0, skip }.run_in_place(interp, words, false)
+}
+
 /// Calls a method as `my` would.
 pub fn call_private(
     interp: &mut Interp,
@@ -181,6 +218,10 @@ fn unanswerable(name: Option<&Value>) -> Error {
 impl Handler for Object {
     fn call(self: Rc<Self>, interp: &mut Interp, words: &mut [Value]) -> Result<Step> {
         dispatch(interp, self, true, words)
+    }
+
+    fn call_in_place(self: Rc<Self>, interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
+        dispatch_in_place(interp, self, true, words)
     }
 
     fn deleted(self: Rc<Self>, interp: &mut Interp) {
@@ -208,6 +249,11 @@ impl Handler for My {
 pub struct CurrentMy;
 
 impl Handler for CurrentMy {
+    fn call_in_place(self: Rc<Self>, interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
+        let object = context_of::<Activation>(interp, interp.scope())?.call.object.clone();
+        dispatch_in_place(interp, object, false, words)
+    }
+
     fn call(self: Rc<Self>, interp: &mut Interp, words: &mut [Value]) -> Result<Step> {
         let object = match context_of::<Activation>(interp, interp.scope()) {
             Some(activation) => activation.call.object.clone(),

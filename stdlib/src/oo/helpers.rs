@@ -6,11 +6,11 @@ use super::model::{Life, Method, Owner};
 use super::{not_a_class, roots, unname};
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Error, Result, Value, error, list_of};
-use rachis_vm::{ANY, Builtin, Interp, Scope, Step};
+use rachis_vm::{ANY, Builtin, Interp, OnStack, Scope, Step};
 use std::rc::Rc;
 
 pub const COMMANDS: &[Builtin] = &[
-    Builtin::stepping("next", "?arg ...?", 0..=ANY, next),
+    Builtin::stepping("next", "?arg ...?", 0..=ANY, next).in_place(next_in_place),
     Builtin::stepping("nextto", "class ?arg...?", 0..=ANY, next_to),
     Builtin::new("self", "subcommand", 0..=ANY, self_command),
 ];
@@ -43,6 +43,12 @@ fn next(interp: &mut Interp, args: &[Value]) -> Result<Step> {
         }
         None => Err(call.nothing_next()),
     }
+}
+
+fn next_in_place(interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
+    let call = &context_of::<Activation>(interp, interp.scope())?.call;
+    let call = call.at(call.next_position().filter(|_| call.object.life.get() != Life::Dead)?, 1);
+    call.run_in_place(interp, words, true)
 }
 
 fn next_to(interp: &mut Interp, args: &[Value]) -> Result<Step> {

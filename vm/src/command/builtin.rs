@@ -1,7 +1,7 @@
 //! [`Builtin`]: one row of a table of commands. The same row gives the check of the arguments,
 //! the `wrong # args` message and the abbreviations.
 
-use crate::{Inline, Interp, Namespace, Step};
+use crate::{Inline, Interp, Namespace, OnStack, Step};
 use rachis_runtime::choice::{self, Mismatch};
 use rachis_runtime::number::math::Function;
 use rachis_runtime::{Error, Result, Value, budget};
@@ -28,6 +28,8 @@ pub enum Run {
     Options(&'static str, &'static [Builtin]),
 }
 
+type InPlace = fn(&mut Interp, &OnStack) -> Option<Result<()>>;
+
 #[derive(Clone)]
 pub struct Builtin {
     pub name: &'static str,
@@ -36,6 +38,8 @@ pub struct Builtin {
     pub arity: RangeInclusive<usize>,
     pub run: Run,
     pub inline: Option<Inline>,
+    /// As [`Handler::call_in_place`](crate::Handler::call_in_place).
+    pub in_place: Option<InPlace>,
     /// Not in Tcl 8.6, so it never makes an abbreviation ambiguous.
     pub later: bool,
     /// Cannot be abbreviated.
@@ -57,6 +61,7 @@ impl Builtin {
             arity,
             run,
             inline: None,
+            in_place: None,
             later: false,
             exact: false,
             privileged: false,
@@ -120,6 +125,11 @@ impl Builtin {
     /// Marks the command as one that the compiler has instructions for.
     pub const fn inline(mut self, builtin: Inline) -> Builtin {
         self.inline = Some(builtin);
+        self
+    }
+
+    pub const fn in_place(mut self, shortcut: InPlace) -> Builtin {
+        self.in_place = Some(shortcut);
         self
     }
 

@@ -32,8 +32,9 @@ impl SiteCache {
     pub fn get(&self, interp: &Interp, namespace: &Namespace) -> Option<Rc<Command>> {
         self.command
             .borrow()
-            .clone()
+            .as_ref()
             .filter(|command| self.is_current(interp, namespace) && !command.is_deleted())
+            .cloned()
     }
 
     fn fill(&self, interp: &Interp, namespace: &Namespace, name: &Value, command: &Rc<Command>) {
@@ -125,7 +126,7 @@ impl Interp {
     }
 
     /// The command that `name` means in `namespace`, remembered in `cache`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn resolve_named(
         &self,
         cache: &DynamicCache,
@@ -137,6 +138,16 @@ impl Interp {
         {
             return Some(command);
         }
+        self.look_up_named(cache, namespace, name)
+    }
+
+    #[inline(never)]
+    fn look_up_named(
+        &self,
+        cache: &DynamicCache,
+        namespace: &Rc<Namespace>,
+        name: &Value,
+    ) -> Option<Rc<Command>> {
         let command = self.find_cacheable(namespace, name)?;
         cache.fill(self, namespace, name, &command);
         Some(command)

@@ -13,7 +13,7 @@ pub(crate) use cache::{DynamicCache, SiteCache};
 pub use ensemble::{Ensemble, EnsembleConfig};
 pub(crate) use invoke::Words;
 pub(crate) use procedure::Direct;
-pub use procedure::{FrameContext, Parameter, Procedure};
+pub use procedure::{Entry, FrameContext, OnStack, Parameter, Procedure};
 pub use trace::{CommandEvents, CommandTrace};
 
 use crate::{Interp, Namespace, Step};
@@ -26,6 +26,12 @@ use std::rc::{Rc, Weak};
 pub trait Handler: Any {
     /// `words` starts with the name that the command was called by. They may be taken.
     fn call(self: Rc<Self>, interp: &mut Interp, words: &mut [Value]) -> Result<Step>;
+
+    /// May do the work of `call` without moving the words, by [`Interp::enter_in_place`].
+    /// `None` declines, having changed nothing.
+    fn call_in_place(self: Rc<Self>, _: &mut Interp, _: &OnStack) -> Option<Result<()>> {
+        None
+    }
 
     /// The command is being deleted, and can still be called.
     fn deleted(self: Rc<Self>, _: &mut Interp) {}

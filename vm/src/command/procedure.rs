@@ -2,7 +2,7 @@
 
 use super::Command;
 use crate::code::{Code, Purpose};
-use crate::frame::{Extra, FrameKind, Scope};
+use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
 use crate::{Interp, Namespace, Origin, Step};
 use rachis_compiler::bytecode::{Instruction, SPARE_REGISTERS};
@@ -43,6 +43,24 @@ pub struct Procedure {
     instance_variables: Vec<Value>,
     origin: Option<Origin>,
     code: RefCell<Option<Rc<Code>>>,
+}
+
+/// The words of a call, still in the caller's registers.
+pub struct OnStack {
+    pub(crate) start: usize,
+    /// The number after the command's name.
+    pub(crate) count: usize,
+}
+
+/// A procedure to run on the words of a call.
+pub struct Entry<'a> {
+    pub procedure: &'a Procedure,
+    pub namespace: Rc<Namespace>,
+    pub context: Rc<dyn FrameContext>,
+    /// Whether the second word chose the procedure, and so is not an argument.
+    pub has_selector: bool,
+    /// Whether it runs as if the current level's caller had called it.
+    pub as_caller: bool,
 }
 
 /// All that the dispatch loop needs to call a proc.
@@ -228,23 +246,32 @@ impl Interp {
             .map(|()| Step::Pending)
     }
 
-    /// The same, with arguments that are not the callee's to take.
-    pub fn push_procedure_with(
-        &mut self,
-        procedure: &Procedure,
-        namespace: Rc<Namespace>,
-        name: Value,
-        args: &[Value],
-        context: Option<Rc<dyn FrameContext>>,
-    ) -> Result<Step> {
-        let base = self.fiber.free_base();
-        self.fiber.reach(base + args.len() + 1);
-        self.fiber.stack[base].overwrite(name.into());
-        for (slot, arg) in self.fiber.stack[base + 1..].iter_mut().zip(args) {
-            slot.overwrite(arg.clone().into());
+    /// The word at `index` of a call that is still on the stack.
+    #[inline]
+    pub fn word(&self, call: &OnStack, index: usize) -> Option<&Value> {
+        self.fiber.stack.get(call.start + index).filter(|_| index <= call.count)?.value()
+    }
+
+    /// Runs a procedure on the words of `call`, where they are.
+    #[inline]
+    pub fn enter_in_place(&mut self, call: &OnStack, entry: Entry) -> Result<()> {
+        let Entry { procedure, namespace, context, has_selector, as_caller } = entry;
+        let skip = usize::from(has_selector && call.count > 0);
+        if skip == 1 {
+            self.fiber.stack[call.start + 1] = self.fiber.stack[call.start].take();
         }
-        self.enter_procedure(procedure, namespace, base, args.len(), context)
-            .map(|()| Step::Pending)
+        let caller = self.fiber.frames[self.scope().index()].called_from;
+        self.enter_procedure(
+            procedure,
+            namespace,
+            call.start + skip,
+            call.count - skip,
+            Some(context),
+        )?;
+        if as_caller {
+            self.fiber.top_mut().called_from = caller;
+        }
+        Ok(())
     }
 
     /// Calls a proc whose name and `count` arguments are on the stack from `base`.
@@ -288,9 +315,7 @@ impl Interp {
         let (first_local, variables) = (procedure.parameters.len() + 1, code.unit.variables.len());
         let frame = self.fiber.push(code, namespace, Scope(depth as u32), FrameKind::Proc, base);
         frame.given = count.min(fixed) as u16;
-        if context.is_some() {
-            frame.extra = Some(Box::new(Extra { context, ..Extra::default() }));
-        }
+        frame.context = context;
         if count != fixed || procedure.variadic {
             self.fiber.reach(base + first_local);
             procedure.complete_arguments(&mut self.fiber.stack[base + 1..], count);

@@ -2,7 +2,7 @@
 
 use super::common::call_builtin;
 use crate::command::Words;
-use crate::{Command, Ensemble, Implementation, Interp, Step};
+use crate::{Command, Ensemble, Implementation, Interp, OnStack, Step};
 use rachis_compiler::bytecode::Reg;
 use rachis_runtime::{Error, Result, Value};
 use std::rc::Rc;
@@ -112,35 +112,35 @@ impl Interp {
     }
 
     /// Calls a command whose name and `count` arguments are on the stack from `start`.
+    #[inline]
     pub(super) fn call_command(
         &mut self,
         command: &Rc<Command>,
         start: usize,
         count: usize,
     ) -> Result<()> {
-        let is_traced = command.is_watched() || !self.stepping.is_empty();
-        let plain = if is_traced { Implementation::Deleted } else { command.implementation() };
-        match plain {
+        let call = OnStack { start, count };
+        let called = match command.implementation() {
+            _ if command.is_watched() || !self.stepping.is_empty() => None,
             Implementation::Proc(procedure) => {
                 return self.enter_proc(command, &procedure, start, count);
             }
+            Implementation::Handler(handler) => handler.call_in_place(self, &call),
+            Implementation::Builtin(builtin) => {
+                builtin.in_place.and_then(|shortcut| shortcut(self, &call))
+            }
             Implementation::Ensemble(ensemble) if count > 0 => {
-                if let Some(called) = self.call_subcommand(&ensemble, start, count) {
-                    return called;
-                }
+                self.call_subcommand(&ensemble, start, count)
             }
-            Implementation::Handler(handler) => {
-                return self.with_words(start, count + 1, |interp, words| {
-                    let name = words[0].clone();
-                    let step =
-                        handler.call(interp, words).map_err(|error| error.name_usage(&[name]))?;
-                    interp.accept(step)
-                });
-            }
-            _ => {}
-        }
+            _ => None,
+        };
+        called.unwrap_or_else(|| self.call_with_words(command, start, count))
+    }
+
+    #[inline(never)]
+    fn call_with_words(&mut self, command: &Rc<Command>, start: usize, count: usize) -> Result<()> {
         self.with_words(start, count + 1, |interp, words| {
-            match command.builtin.get().filter(|_| !is_traced) {
+            match command.builtin.get().filter(|_| interp.stepping.is_empty()) {
                 Some(builtin) => call_builtin(interp, builtin, &mut words[1..])
                     .map_err(|error| error.name_usage(&words[..1])),
                 None => interp.invoke(command, words).and_then(|step| interp.accept(step)),
@@ -159,8 +159,13 @@ impl Interp {
         let (target, name) = ensemble.simple_target(self, self.fiber.stack[start + 1].value()?)?;
         let shown = self.fiber.stack[start].take_value()?;
         let word = std::mem::replace(self.fiber.stack[start + 1].value_mut()?, name);
-        // Each ensemble uses up a word, so a long command could recurse deeply.
-        let called = self.deeper(|interp| interp.call_command(&target, start + 1, count - 1));
+        let called = match target.implementation() {
+            Implementation::Proc(procedure) if !target.is_watched() => {
+                self.enter_proc(&target, &procedure, start + 1, count - 1)
+            }
+            // Each ensemble uses up a word, so a long command could recurse deeply.
+            _ => self.deeper(|interp| interp.call_command(&target, start + 1, count - 1)),
+        };
         Some(called.map_err(|error| {
             error.reword_usage(1, &[shown, ensemble.full_subcommand(&word).unwrap_or(word)])
         }))

@@ -4,7 +4,9 @@
 
 use super::operations as op;
 use super::quick::{value_of, with_value};
+use super::unwind::needs_ceremony;
 use super::window::Window;
+use crate::frame::Extra;
 use crate::variable::{Slot, Var, edit};
 use crate::{Builtin, Interp, Run};
 use rachis_compiler::bytecode::{Edit, Instruction, Opcode, Reg, Src, VariableKind};
@@ -156,7 +158,7 @@ handlers! { |interp, w|
         let Some(command) = command.filter(|command| !command.is_deleted()) else { return Some(interp.call_site(base, count, site)) };
         let start = frame.base + base.index();
         interp.fuel -= 1;
-        let called = match command.builtin.get() {
+        let called = match command.builtin.get().filter(|builtin| builtin.in_place.is_none()) {
             Some(builtin) => interp.with_words(start + 1, count.into(), |interp, args| call_builtin(interp, builtin, args)),
             None => {
                 w.get_mut(base).overwrite((*cache.name.as_ptr()).clone().into());
@@ -173,9 +175,19 @@ handlers! { |interp, w|
         (*interp.top_pointer()).dst = dst;
         Some(interp.call_list(base, cache))
     },
-    Return { src } => {
+    Return { src, live } => {
         let result = w.take(src)?;
-        Some(interp.finish_frame(result))
+        let frame = interp.top_pointer();
+        let mut is_plain = !(*frame).extra.as_deref().is_some_and(Extra::has_work);
+        for slot in w.run(Reg::new(0), live.index()).iter_mut().filter(|slot| slot.is_counted()) {
+            if needs_ceremony(slot) { is_plain = false } else { slot.release() }
+        }
+        if !is_plain {
+            return Some(interp.finish_frame(result));
+        }
+        interp.fiber.frames.set_len(interp.fiber.frames.len() - 1);
+        frame.drop_in_place();
+        Some(interp.accept_value(result))
     },
     Yield { dst, src } => {
         let value = w.take(src)?;
@@ -361,7 +373,7 @@ impl Interp {
 
     /// Writes a result to the top frame's register, without checking the stack's bounds.
     #[inline(always)]
-    pub(super) fn accept_value(&mut self, value: Value) -> Result<()> {
+    pub(crate) fn accept_value(&mut self, value: Value) -> Result<()> {
         // SAFETY: there is a top frame, and its `dst` is one of its registers.
         unsafe {
             let frame = &*self.top_pointer();

@@ -381,6 +381,8 @@ unsafe fn call(
             pc: direct.start,
             constants: direct.constants,
             extra: None,
+            context: None,
+            called_from: depth as u32 - 1,
             base,
             scope: Scope(depth as u32),
             given: count.into(),
@@ -401,6 +403,7 @@ unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<F
         let frame = interp.top_pointer();
         let caller = frame.sub(1);
         if (*frame).extra.is_some()
+            || (*frame).context.is_some()
             || Rc::strong_count(&(*frame).code) == 1
             || Rc::strong_count(&(*frame).namespace) == 1
         {

@@ -15,7 +15,7 @@ pub(crate) type TailCall = (Rc<Namespace>, Vec<Value>);
 
 /// Whether the end of the variable in a slot could fire a trace.
 #[inline]
-fn needs_ceremony(slot: &Slot) -> bool {
+pub(super) fn needs_ceremony(slot: &Slot) -> bool {
     !slot.is_alias() && slot.link().is_some_and(Var::needs_ceremony)
 }
 

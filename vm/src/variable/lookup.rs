@@ -2,7 +2,7 @@
 
 use super::cell::Orphaned;
 use super::{Slot, Var};
-use crate::frame::{FrameKind, Scope};
+use crate::frame::{Frame, FrameKind, Scope};
 use crate::{Interp, Namespace};
 use rachis_compiler::bytecode::{Reg, Variable, VariableKind};
 use rachis_runtime::{Error, Result, Value, error, name};
@@ -297,51 +297,52 @@ impl Interp {
     /// Binds an empty register of the top frame, if its variable is found by name and can be.
     #[inline]
     pub(crate) fn bind_if_outer(&mut self, reg: Reg, create: bool) {
-        if self.bind_as_before(reg).is_some() {
+        let (index, frame) = (self.fiber.frames.len() - 1, self.fiber.top());
+        let Some(Variable { name, kind }) = frame.code.unit.variables.get(reg.index()) else {
             return;
-        }
-        let index = self.fiber.frames.len() - 1;
-        if let Some(&Variable {
-            kind: kind @ (VariableKind::Outer | VariableKind::Instance), ..
-        }) = self.fiber.top().code.unit.variables.get(reg.index())
-        {
+        };
+        let known = match kind {
+            VariableKind::Local | VariableKind::Hidden => return,
+            VariableKind::Instance => frame
+                .namespace
+                .variables
+                .borrow()
+                .get(name)
+                .and_then(Slot::share_link)
+                .filter(|cell| !cell.is_special()),
+            VariableKind::Outer => self.as_before(frame, reg, name),
+        };
+        let (at, kind) = (frame.base + reg.index(), *kind);
+        match known {
+            Some(cell) => self.fiber.stack[at].overwrite(Slot::alias(cell)),
             // A failure is met again, and reported, on the general path.
-            self.bind_register(index, reg, kind, create).ok();
+            None => drop(self.bind_register(index, reg, kind, create)),
         }
     }
 
-    /// Binds a register of a script to the same register of a proc as last time, if that is right.
+    /// The cell for a register of the top frame, if it is where it was last time.
     #[inline(always)]
-    fn bind_as_before(&mut self, reg: Reg) -> Option<()> {
-        let frame = self.fiber.frames.last().filter(|frame| frame.kind != FrameKind::Proc)?;
-        let owner = self
-            .fiber
-            .frames
-            .get(frame.scope.index())
-            .filter(|owner| owner.kind == FrameKind::Proc)?;
-        let wanted = frame
-            .code
-            .unit
-            .variables
-            .get(reg.index())
-            .filter(|it| it.kind == VariableKind::Outer)?;
-        let guess = usize::from(frame.code.variable_cache(reg.index()).local.get());
-        owner
-            .code
-            .unit
-            .variables
-            .get(guess)
-            .filter(|it| it.kind == VariableKind::Local && it.name == wanted.name)?;
+    fn as_before(&self, frame: &Frame, reg: Reg, name: &Value) -> Option<Rc<Var>> {
+        let (owner, cache) =
+            (self.fiber.frames.get(frame.scope.index())?, frame.code.variable_cache(reg.index()));
+        if frame.kind == FrameKind::Proc || owner.kind != FrameKind::Proc {
+            return cache.get((self.variable_epoch, frame.namespace.id()), name);
+        }
+        let guess = usize::from(cache.local.get());
+        let slot = match owner.code.unit.variables.get(guess) {
+            Some(own) if own.kind == VariableKind::Local && own.name.is_identical(name) => {
+                &self.fiber.stack[owner.base + guess]
+            }
+            // A name in this table is never that of a register.
+            _ => return owner.extra.as_ref()?.variables.get(name)?.share_link(),
+        };
         if guess <= owner.code.parameters
             && owner.extra.as_ref().is_none_or(|extra| extra.words.is_none())
         {
             return None;
         }
-        let slot = &self.fiber.stack[owner.base + guess];
         slot.link()?.lonely_uses.set(0);
-        let alias = Slot::alias(slot.share_link()?);
-        self.fiber.stack[frame.base + reg.index()].overwrite(alias);
-        Some(())
+        slot.share_link()
     }
 
     #[inline(never)]
@@ -356,10 +357,7 @@ impl Interp {
         let (code, scope, at) = (frame.code.clone(), frame.scope, frame.base + reg.index());
         let name = &code.unit.variables[reg.index()].name;
         let cell = if kind == VariableKind::Instance {
-            match frame.namespace.variable(name) {
-                Some(cell) => cell.resolved(),
-                None => self.find_in_namespace(&frame.namespace.clone(), name, false, true)?,
-            }
+            self.find_in_namespace(&frame.namespace.clone(), name, false, true)?
         } else if scope.index() != index
             && self.is_proc_scope(scope)
             && !name::is_qualified(&name.text())
