@@ -31,6 +31,8 @@ check an-error-in-a-handler-remembers-the-first {
     catch {try {error first} on error {} {error second}} m o
     list $m [dict get $o -during -code]
 } {second 1}
+check error-keeps-the-options-it-was-given-first {catch {error a b c} m o; lrange $o 0 3} {-errorinfo b -errorcode c}
+check reading-a-local-with-no-value-has-its-own-code {catch {set x} m o; dict get $o -errorcode} {TCL READ VARNAME}
 check return-can-leave-several-levels {proc inner {} {return -level 2 out}; proc outer {} {inner; return in}; outer} out
 check error-info-names-each-proc-and-line {
     proc fails {} {

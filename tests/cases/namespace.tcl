@@ -55,6 +55,11 @@ check a-hidden-command-can-be-invoked-from-outside {
     $child hide list
     list [catch {$child eval list}] [$child invokehidden list a b]
 } {1 {a b}}
+check a-hidden-command-passes-a-return-on {
+    set child [interp create]
+    $child hide return
+    catch {$child invokehidden return}
+} 2
 check a-child-cannot-catch-its-limit {
     set child [interp create -safe]
     interp limit $child commands -value 5000

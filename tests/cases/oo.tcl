@@ -235,3 +235,18 @@ only-rachis {
         [$top new] m
     } found
 }
+
+check a-repeated-call-sees-each-change-to-its-object {
+    oo::class create Changing {method m {} {return class}}
+    oo::class create Other {method m {} {return other}}
+    set object [Changing new]
+    foreach change {
+        {} {oo::define Changing method m {} {return redefined}} {oo::objdefine $object class Other}
+        {oo::objdefine $object mixin Changing} {oo::objdefine $object mixin}
+        {oo::objdefine $object method m {} {return own}} {oo::objdefine $object unexport m}
+    } {
+        eval $change
+        lappend seen [expr {[catch {$object m} result] ? "hidden" : $result}]
+    }
+    set seen
+} {class redefined other redefined other own hidden}

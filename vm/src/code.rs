@@ -57,6 +57,12 @@ impl Code {
         }
     }
 
+    /// Whether the assumptions are known to hold in `namespace`.
+    #[inline(always)]
+    pub fn is_checked(&self, interp: &Interp, namespace: &Namespace) -> bool {
+        self.checked.get() == (interp.inline_epoch, namespace.key())
+    }
+
     pub fn is_parameter(&self, name: &Value) -> bool {
         self.unit.names.get(name).is_some_and(|reg| reg.index() <= self.parameters)
     }
@@ -144,7 +150,7 @@ impl Interp {
     /// Whether `code` can start running in `namespace`.
     #[inline]
     pub(crate) fn is_current(&self, code: &Code, namespace: &Rc<Namespace>) -> bool {
-        code.checked.get() == (self.inline_epoch, namespace.key()) || self.recheck(code, namespace)
+        code.is_checked(self, namespace) || self.recheck(code, namespace)
     }
 
     fn recheck(&self, code: &Code, namespace: &Rc<Namespace>) -> bool {

@@ -151,6 +151,8 @@ impl Fiber {
         base: usize,
     ) -> &mut Frame {
         self.reach(base + code.unit.registers + SPARE_REGISTERS);
+        // With room made first, the frame is written in place, and not copied from the native stack.
+        self.frames.reserve(1);
         let (pc, constants, dst) =
             (code.unit.start(), code.unit.constants.as_ptr(), Reg::new(0).into());
         let called_from = (self.frames.len() as u32).wrapping_sub(1);

@@ -1,7 +1,7 @@
 //! Control flow, exceptions, and running scripts and expressions.
 
 use rachis_runtime::choice::Choices;
-use rachis_runtime::{Code, Error, Result, Value, glob, list, list_of, trace};
+use rachis_runtime::{Code, Dict, Error, Result, Value, glob, list, list_of, trace};
 use rachis_vm::{ANY, Builtin, Inline, Interp, Role, Step, Substitutions};
 use std::time::Instant;
 
@@ -66,6 +66,8 @@ fn error(_: &mut Interp, args: &[Value]) -> Result<Value> {
         error.trace.restart(info.clone());
     }
     error.error_code = args.get(2).cloned();
+    let given = ["-errorinfo", "-errorcode"].into_iter().zip(args[1..].iter().cloned());
+    error.options = (args.len() > 1).then(|| given.collect::<Dict>().into());
     Err(error)
 }
 

@@ -2,11 +2,12 @@
 
 use super::chain::{Access, Chain, Link, Purpose, Receiver};
 use super::life;
-use super::model::{Body, Object, Owner};
+use super::model::{Body, Life, Object, Owner};
 use rachis_runtime::{Error, Result, Value, error, trace};
 use rachis_vm::{Command, Entry, FrameContext, Handler, Interp, OnStack, Scope, Step};
 use smallvec::SmallVec;
 use std::any::Any;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub type Words = SmallVec<[Value; 8]>;
@@ -25,6 +26,112 @@ pub struct Activation {
     pub call: Call,
     /// The words between the command's name and the arguments: one, or else a list of them.
     between: Value,
+    /// What `next` runs from here.
+    next: OnceCell<Rc<Activation>>,
+}
+
+/// The most methods whose activations an object keeps.
+const MOST_RECENT: usize = 8;
+
+/// An object's recent unfiltered calls. An activation never changes, so one serves many frames.
+/// They hold the object, which drops them when it dies.
+#[derive(Default)]
+pub struct Recent {
+    epoch: u64,
+    activations: Vec<Rc<Activation>>,
+}
+
+impl Object {
+    /// The start of a call of the method `name`, unless something is unusual about it.
+    #[inline(always)]
+    fn activation(self: &Rc<Self>, name: &Value, public: bool) -> Option<Rc<Activation>> {
+        if self.filtering.get() {
+            return None;
+        }
+        let recent = self.recent.borrow();
+        let is_wanted =
+            |it: &&Rc<Activation>| it.between == *name && it.call.chain.access.public == public;
+        if let Some(known) = recent
+            .activations
+            .iter()
+            .find(is_wanted)
+            .filter(|_| recent.epoch == self.system.epoch.get())
+        {
+            return Some(known.clone());
+        }
+        drop(recent);
+        self.activate(name, public)
+    }
+
+    #[inline(never)]
+    fn activate(self: &Rc<Self>, name: &Value, public: bool) -> Option<Rc<Activation>> {
+        let chain = self.chain(name, Access { public, unfiltered: false });
+        let is_script = matches!(chain.links.first()?.method.body, Body::Script(_));
+        if !is_script || chain.purpose != Purpose::Method || self.life.get() == Life::Dead {
+            return None;
+        }
+        let activation = Activation::new(
+            Call { object: self.clone(), chain, position: 0, skip: 2 },
+            Value::from_text(&name.text()),
+        );
+        let (mut recent, epoch) = (self.recent.borrow_mut(), self.system.epoch.get());
+        if std::mem::replace(&mut recent.epoch, epoch) != epoch
+            || recent.activations.len() == MOST_RECENT
+        {
+            recent.activations.clear();
+        }
+        recent.activations.push(activation.clone());
+        Some(activation)
+    }
+}
+
+impl Activation {
+    #[inline]
+    fn new(call: Call, between: Value) -> Rc<Activation> {
+        Rc::new(Activation { call, between, next: OnceCell::new() })
+    }
+
+    /// What `next` runs, if anything.
+    #[inline]
+    pub fn next(&self) -> Option<Rc<Activation>> {
+        let position =
+            self.call.next_position().filter(|_| self.call.object.life.get() != Life::Dead)?;
+        Some(
+            self.next
+                .get_or_init(|| Activation::new(self.call.at(position, 1), Value::EMPTY))
+                .clone(),
+        )
+    }
+
+    /// Runs on words that are still on the stack, if this is a script and no filter starts or ends.
+    #[inline(always)]
+    pub fn run_in_place(
+        self: Rc<Self>,
+        interp: &mut Interp,
+        words: &OnStack,
+        as_caller: bool,
+    ) -> Option<Result<()>> {
+        let (call, link) = (&self.call, self.call.link());
+        let Body::Script(procedure) = &link.method.body else { return None };
+        if call.object.filtering.get() != (link.filter.is_some() || call.chain.access.unfiltered) {
+            return None;
+        }
+        let (namespace, has_selector) = (call.object.namespace.clone(), call.skip == 2);
+        Some(interp.enter_in_place(
+            words,
+            Entry { procedure, namespace, context: self.clone(), has_selector, as_caller },
+        ))
+    }
+}
+
+impl Drop for Activation {
+    /// A chain can be as long as a hierarchy is deep.
+    fn drop(&mut self) {
+        let mut next = self.next.take();
+        while let Some(mut activation) = next.and_then(Rc::into_inner) {
+            next = activation.next.take();
+        }
+    }
 }
 
 /// The context of type `T` that `scope` has.
@@ -111,36 +218,12 @@ impl Call {
                 };
                 let (namespace, first) = (self.object.namespace.clone(), self.skip - 1);
                 words.swap(0, first);
-                let context = Rc::new(Activation { call: self, between });
+                let context = Activation::new(self, between);
                 interp.push_procedure(procedure, namespace, &mut words[first..], Some(context))
             }
             Body::Forward(prefix) => self.forward(interp, prefix, words),
             Body::Native(native) => native(interp, &self, words),
         }
-    }
-
-    /// Runs the implementation on words that are still on the stack, if it is a script and no
-    /// filter starts or ends. `skip` is 1 or 2.
-    #[inline(always)]
-    pub fn run_in_place(
-        self,
-        interp: &mut Interp,
-        words: &OnStack,
-        as_caller: bool,
-    ) -> Option<Result<()>> {
-        let chain = self.chain.clone();
-        let link = chain.links.get(self.position)?;
-        let Body::Script(procedure) = &link.method.body else { return None };
-        if self.object.filtering.get() != (link.filter.is_some() || chain.access.unfiltered) {
-            return None;
-        }
-        let (namespace, has_selector) = (self.object.namespace.clone(), self.skip == 2);
-        let between = if has_selector { interp.word(words, 1)?.clone() } else { Value::EMPTY };
-        let context = Rc::new(Activation { call: self, between });
-        Some(interp.enter_in_place(
-            words,
-            Entry { procedure, namespace, context, has_selector, as_caller },
-        ))
     }
 
     #[inline(never)]
@@ -184,16 +267,15 @@ pub fn dispatch(
 }
 
 /// The same, for words that are still on the stack.
+#[inline(always)]
 fn dispatch_in_place(
     interp: &mut Interp,
-    object: Rc<Object>,
+    object: &Rc<Object>,
     public: bool,
     words: &OnStack,
 ) -> Option<Result<()>> {
-    let chain =
-        object.chain(interp.word(words, 1)?, Access { public, unfiltered: object.filtering.get() });
-    let skip = if chain.purpose == Purpose::Unknown { 1 } else { 2 };
-    Call { object, chain, position: 0, skip }.run_in_place(interp, words, false)
+    let activation = object.activation(interp.word(words, 1)?, public)?;
+    activation.run_in_place(interp, words, false)
 }
 
 /// Calls a method as `my` would.
@@ -221,7 +303,7 @@ impl Handler for Object {
     }
 
     fn call_in_place(self: Rc<Self>, interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
-        dispatch_in_place(interp, self, true, words)
+        dispatch_in_place(interp, &self, true, words)
     }
 
     fn deleted(self: Rc<Self>, interp: &mut Interp) {
@@ -251,7 +333,7 @@ pub struct CurrentMy;
 impl Handler for CurrentMy {
     fn call_in_place(self: Rc<Self>, interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
         let object = context_of::<Activation>(interp, interp.scope())?.call.object.clone();
-        dispatch_in_place(interp, object, false, words)
+        dispatch_in_place(interp, &object, false, words)
     }
 
     fn call(self: Rc<Self>, interp: &mut Interp, words: &mut [Value]) -> Result<Step> {

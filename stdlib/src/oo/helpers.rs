@@ -46,9 +46,7 @@ fn next(interp: &mut Interp, args: &[Value]) -> Result<Step> {
 }
 
 fn next_in_place(interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
-    let call = &context_of::<Activation>(interp, interp.scope())?.call;
-    let call = call.at(call.next_position().filter(|_| call.object.life.get() != Life::Dead)?, 1);
-    call.run_in_place(interp, words, true)
+    context_of::<Activation>(interp, interp.scope())?.next()?.run_in_place(interp, words, true)
 }
 
 fn next_to(interp: &mut Interp, args: &[Value]) -> Result<Step> {

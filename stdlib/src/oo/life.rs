@@ -32,6 +32,7 @@ pub fn allocate(
         life: Cell::new(Life::Alive),
         destructor_called: Cell::new(false),
         filtering: Cell::new(false),
+        recent: RefCell::default(),
     });
     let my = Rc::new(My(object.clone()));
     let my = interp.define_imitation(&object.namespace, &system.model, &"my".into(), my);
@@ -213,6 +214,7 @@ pub fn delete(interp: &mut Interp, object: &Rc<Object>) {
         interp.delete_command(&command);
     }
     object.life.set(Life::Dead);
+    object.recent.take();
     object.relink(|| {
         object.class.take();
         object.own.get().into_iter().for_each(|own| own.clear());

@@ -5,7 +5,6 @@ use crate::code::{Code, Purpose};
 use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
 use crate::{Interp, Namespace, Origin, Step};
-use rachis_compiler::bytecode::{Instruction, SPARE_REGISTERS};
 use rachis_runtime::error::Usage;
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::any::Any;
@@ -67,28 +66,6 @@ pub struct Entry<'a> {
 pub(crate) struct Direct {
     pub code: Rc<Code>,
     pub namespace: Rc<Namespace>,
-    /// These repeat what `code` says, to spare a call the loads.
-    pub start: *const Instruction,
-    pub constants: *const Value,
-    pub parameters: usize,
-    pub variables: usize,
-    /// How much of the stack a frame needs.
-    pub extent: usize,
-}
-
-impl Direct {
-    fn new(code: Rc<Code>, namespace: Rc<Namespace>) -> Direct {
-        let unit = &code.unit;
-        Direct {
-            start: unit.start(),
-            constants: unit.constants.as_ptr(),
-            parameters: code.parameters,
-            variables: unit.variables.len(),
-            extent: unit.registers + SPARE_REGISTERS,
-            code,
-            namespace,
-        }
-    }
 }
 
 impl Parameter {
@@ -253,14 +230,16 @@ impl Interp {
     }
 
     /// Runs a procedure on the words of `call`, where they are.
-    #[inline]
+    #[inline(always)]
     pub fn enter_in_place(&mut self, call: &OnStack, entry: Entry) -> Result<()> {
         let Entry { procedure, namespace, context, has_selector, as_caller } = entry;
         let skip = usize::from(has_selector && call.count > 0);
         if skip == 1 {
-            self.fiber.stack[call.start + 1] = self.fiber.stack[call.start].take();
+            if let [name, selector, ..] = &mut self.fiber.stack[call.start..] {
+                *selector = name.take();
+            }
         }
-        let caller = self.fiber.frames[self.scope().index()].called_from;
+        let caller = as_caller.then(|| self.fiber.frames[self.scope().index()].called_from);
         self.enter_procedure(
             procedure,
             namespace,
@@ -268,7 +247,7 @@ impl Interp {
             call.count - skip,
             Some(context),
         )?;
-        if as_caller {
+        if let Some(caller) = caller {
             self.fiber.top_mut().called_from = caller;
         }
         Ok(())
@@ -286,12 +265,35 @@ impl Interp {
         self.enter_procedure(procedure, command.namespace(), base, count, None)?;
         if !procedure.variadic && command.direct.borrow().is_none() {
             let frame = self.fiber.top();
-            command.direct.replace(Some(Direct::new(frame.code.clone(), frame.namespace.clone())));
+            command.direct.replace(Some(Direct {
+                code: frame.code.clone(),
+                namespace: frame.namespace.clone(),
+            }));
         }
         Ok(())
     }
 
+    #[inline(always)]
     fn enter_procedure(
+        &mut self,
+        procedure: &Procedure,
+        namespace: Rc<Namespace>,
+        base: usize,
+        count: usize,
+        context: Option<Rc<dyn FrameContext>>,
+    ) -> Result<()> {
+        let pushed = match &*procedure.code.borrow() {
+            Some(code) if code.parameters == count && !code.variadic => {
+                self.try_push_proc(code, base, (namespace, context))
+            }
+            _ => Err((namespace, context)),
+        };
+        let Err((namespace, context)) = pushed else { return Ok(()) };
+        self.enter_with_checks(procedure, namespace, base, count, context)
+    }
+
+    #[inline(never)]
+    fn enter_with_checks(
         &mut self,
         procedure: &Procedure,
         namespace: Rc<Namespace>,

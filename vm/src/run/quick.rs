@@ -4,11 +4,12 @@
 
 use super::dispatch::{Handler, beyond_quick, jump_slowly, next, store_slowly};
 use super::window::Window;
-use crate::Interp;
-use crate::command::SiteCache;
+use crate::code::Code;
+use crate::command::{Direct, SiteCache};
 use crate::frame::{Frame, FrameKind, Scope};
 use crate::variable::Slot;
-use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg, Src};
+use crate::{FrameContext, Interp, Namespace};
+use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg, SPARE_REGISTERS, Src};
 use rachis_runtime::number::arith::{Arith, Test};
 use rachis_runtime::{List, Value};
 use std::hint::cold_path;
@@ -342,7 +343,68 @@ unsafe fn iteration<'a>(w: Window, state: Reg) -> Option<(&'a List, i64)> {
     unsafe { Some((w.get(state).value()?.as_pure_list()?, w.after(state, 1).as_int()?)) }
 }
 
-/// Pushes the frame of a proc that a site has called before, if nothing stands in the way.
+/// The namespace and the context of a frame.
+type Parts = (Rc<Namespace>, Option<Rc<dyn FrameContext>>);
+
+impl Interp {
+    /// Whether a frame can be pushed with nothing growing.
+    #[inline(always)]
+    fn has_room(&self, base: usize, code: &Code) -> bool {
+        let (frames, depth) = (&self.fiber.frames, self.fiber.frames.len());
+        depth < self.frame_limit
+            && depth < frames.capacity()
+            && base + code.unit.registers + SPARE_REGISTERS <= self.fiber.stack.len()
+    }
+
+    /// Pushes the frame of a proc whose parameters are in place, if it needs no more checks.
+    /// Otherwise gives back its arguments.
+    #[inline(always)]
+    pub(crate) fn try_push_proc(
+        &mut self,
+        code: &Rc<Code>,
+        base: usize,
+        parts: Parts,
+    ) -> Result<(), Parts> {
+        if !code.is_checked(self, &parts.0) || !self.has_room(base, code) {
+            return Err(parts);
+        }
+        // SAFETY: there is room.
+        unsafe { self.push_proc(code, base, parts) };
+        Ok(())
+    }
+
+    /// # Safety
+    /// There is room for the frame.
+    #[inline(always)]
+    unsafe fn push_proc(&mut self, code: &Rc<Code>, base: usize, (namespace, context): Parts) {
+        let (unit, depth) = (&code.unit, self.fiber.frames.len());
+        // SAFETY: there is room for the registers, which include the variables, and for the frame.
+        unsafe {
+            let registers = self.registers_at(base);
+            for index in code.parameters + 1..unit.variables.len() {
+                // Volatile, or a loop that runs a few times becomes a long one of vector stores.
+                registers.add(index).write_volatile(Slot::EMPTY);
+            }
+            self.fiber.frames.as_mut_ptr().add(depth).write(Frame {
+                code: code.clone(),
+                namespace,
+                pc: unit.start(),
+                constants: unit.constants.as_ptr(),
+                extra: None,
+                context,
+                called_from: (depth as u32).wrapping_sub(1),
+                base,
+                scope: Scope(depth as u32),
+                given: code.parameters as u16,
+                dst: Dst::DISCARD,
+                kind: FrameKind::Proc,
+            });
+            self.fiber.frames.set_len(depth + 1);
+        }
+    }
+}
+
+/// Calls a proc that a site has called before, if nothing stands in the way.
 #[inline(always)]
 unsafe fn call(
     interp: &mut Interp,
@@ -353,45 +415,25 @@ unsafe fn call(
     count: u8,
 ) -> Option<Flow> {
     // SAFETY: see `dispatch`. The cells are borrowed mutably only for an instant, and never while
-    // code runs. There is room on the stack for the callee's registers, which include its
-    // variables, and in the vector for one more frame.
+    // code runs.
     unsafe {
-        let direct = (*(*cache.command.as_ptr()).as_ref()?.direct.as_ptr()).as_ref()?;
-        let (caller, depth) = (interp.top_pointer(), interp.fiber.frames.len());
+        let Direct { code, namespace } =
+            (*(*cache.command.as_ptr()).as_ref()?.direct.as_ptr()).as_ref()?;
+        let caller = interp.top_pointer();
         let base = (*caller).base + base.index();
-        if direct.parameters != count.into()
+        if code.parameters != count.into()
             || !cache.is_current(interp, &(*caller).namespace)
-            || depth >= interp.frame_limit
-            || depth == interp.fiber.frames.capacity()
-            || base + direct.extent > interp.fiber.stack.len()
             || interp.fuel <= 0
+            || !interp.has_room(base, code)
         {
             return None;
         }
-        interp.fuel -= 1;
+        let (start, constants) = (code.unit.start(), code.unit.constants.as_ptr());
+        interp.push_proc(code, base, (namespace.clone(), None));
         ((*caller).pc, (*caller).dst) = (pc.add(1), dst);
-        let registers = interp.registers_at(base);
-        for index in usize::from(count) + 1..direct.variables {
-            // Volatile, or a loop that runs a few times becomes a long one of vector stores.
-            registers.add(index).write_volatile(Slot::EMPTY);
-        }
-        caller.add(1).write(Frame {
-            code: direct.code.clone(),
-            namespace: direct.namespace.clone(),
-            pc: direct.start,
-            constants: direct.constants,
-            extra: None,
-            context: None,
-            called_from: depth as u32 - 1,
-            base,
-            scope: Scope(depth as u32),
-            given: count.into(),
-            dst: Dst::DISCARD,
-            kind: FrameKind::Proc,
-        });
-        interp.fiber.frames.set_len(depth + 1);
-        interp.constants = direct.constants;
-        Some(Flow::Enter(direct.start, registers))
+        interp.fuel -= 1;
+        interp.constants = constants;
+        Some(Flow::Enter(start, interp.registers_at(base)))
     }
 }
 
@@ -403,7 +445,7 @@ unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<F
         let frame = interp.top_pointer();
         let caller = frame.sub(1);
         if (*frame).extra.is_some()
-            || (*frame).context.is_some()
+            || (*frame).context.as_ref().is_some_and(|context| Rc::strong_count(context) == 1)
             || Rc::strong_count(&(*frame).code) == 1
             || Rc::strong_count(&(*frame).namespace) == 1
         {
@@ -440,6 +482,9 @@ unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<F
         drop(code);
         std::hint::assert_unchecked(Rc::strong_count(&namespace) > 1);
         drop(namespace);
+        if let Some(context) = (&raw const (*frame).context).read() {
+            std::hint::assert_unchecked(Rc::strong_count(&context) > 1);
+        }
         interp.fiber.frames.set_len(interp.fiber.frames.len() - 1);
         interp.constants = (*caller).constants;
         let (pc, registers) = ((*caller).pc, interp.registers_at((*caller).base));

@@ -110,7 +110,8 @@ impl Interp {
                 return Ok(match (self.fiber.stack[at].value(), &name.key) {
                     (Some(value), None) => Ok(value.clone()),
                     (Some(_), Some(_)) => Err(Fault::NotArray),
-                    (None, _) => Err(Fault::NoVariable),
+                    (None, None) => Err(Fault::NoValue),
+                    (None, Some(_)) => Err(Fault::NoVariable),
                 });
             }
         };

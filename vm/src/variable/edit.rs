@@ -131,7 +131,7 @@ impl Interp {
             return match place {
                 Place::Register(at) => {
                     change_slot(&mut self.fiber.stack[at], || missing.start(), change)
-                        .unwrap_or_else(|| Err(name.error("read", Fault::NoVariable)))
+                        .unwrap_or_else(|| Err(name.error("read", Fault::NoValue)))
                 }
                 Place::Cell(cell) => self.change_cell(None, &cell, name, missing, change),
             };

@@ -31,6 +31,8 @@ pub(crate) struct Name {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fault {
     NoVariable,
+    /// A proc has a place for it, but no value.
+    NoValue,
     NoElement,
     NoNamespace,
     IsArray,
@@ -58,7 +60,7 @@ impl Name {
     #[cold]
     pub fn error(&self, verb: &str, fault: Fault) -> Error {
         let reason = match fault {
-            Fault::NoVariable => "no such variable",
+            Fault::NoVariable | Fault::NoValue => "no such variable",
             Fault::NoElement => "no such element in array",
             Fault::NoNamespace => "parent namespace doesn't exist",
             Fault::IsArray => "variable is array",
@@ -72,7 +74,9 @@ impl Name {
         let error = error!("can't {verb} \"{self}\": {reason}");
         match (fault, verb, &self.key) {
             (Fault::NoElement, "unset", Some(key)) => error.with_detail("TCL LOOKUP ELEMENT", key),
-            (Fault::NoElement | Fault::IsArray, "read", _) => error.with_code("TCL READ VARNAME"),
+            (Fault::NoValue | Fault::NoElement | Fault::IsArray, "read", _) => {
+                error.with_code("TCL READ VARNAME")
+            }
             (Fault::IsArray, ..) => error.with_code("TCL WRITE VARNAME"),
             (Fault::Constant, ..) => error.with_code("TCL WRITE CONST"),
             _ => error.with_detail("TCL LOOKUP VARNAME", &self.base),
