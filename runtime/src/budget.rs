@@ -152,7 +152,7 @@ impl<T> Buffer<T> {
         Ok(&mut self.0)
     }
 
-    /// Lends the vector for a change that adds nothing.
+    /// Lends the vector for a change that needs no more capacity.
     #[inline]
     pub fn shrinking(&mut self) -> &mut Vec<T> {
         &mut self.0

@@ -49,6 +49,13 @@ impl List {
         Ok(())
     }
 
+    /// Appends what `item` gives, unless that would allocate. Then `item` is not called.
+    #[inline(always)]
+    pub fn push_if_room(&mut self, item: impl FnOnce() -> Option<Value>) -> Option<()> {
+        let items = self.items.shrinking();
+        (items.len() != items.capacity()).then(|| item().map(|item| items.push(item)))?
+    }
+
     pub fn extend_from_slice(&mut self, items: &[Value]) -> Result<()> {
         self.items.with_room(items.len())?.extend_from_slice(items);
         Ok(())

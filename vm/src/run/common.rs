@@ -8,8 +8,9 @@ use super::unwind::needs_ceremony;
 use super::window::Window;
 use crate::frame::Extra;
 use crate::variable::{Slot, Var, edit};
-use crate::{Builtin, Interp, Run};
+use crate::{Builtin, Interp, Missing, Run};
 use rachis_compiler::bytecode::{Edit, Instruction, Opcode, Reg, Src, VariableKind};
+use rachis_runtime::number::arith::{self, Arith};
 use rachis_runtime::{Result, Value, budget, text};
 use std::hint::cold_path;
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -72,10 +73,25 @@ handlers! { |interp, w|
     ListSet { var, index, src } => change(interp, w, var, None, [index, src], |list, [index, new]| op::set_element(list, index, new)),
     Update { edit, var, first, second } => change(interp, w, var, None, [first, second], |value, args| op::edit(edit, value, &args)),
     Modify { edit, var, args, count, keep } => {
-        let operands = Slot::as_values(w.run(args, count.into()))?;
-        let result = with_value(w.get_mut(var), |value| op::edit(edit, value, operands).map(|()| keep.then(|| value.clone())))?;
-        w.run(args, count.into()).iter_mut().for_each(Slot::release);
+        linked(interp, w, var, false);
+        let result = modify(w.get_mut(var), edit, w.run(args, count.into()), 0, keep)?;
         Some(result.and_then(|kept| kept.map_or(Ok(()), |value| store(interp, w, args, value))))
+    },
+    ModifyElement { edit, array, args, count, keep } => {
+        let mut elements = unwatched(interp, w, array)?.array_mut()?;
+        let result = modify(elements.elements.get_mut(w.get(args).value()?)?, edit, w.run(args, count.into()), 1, keep)?;
+        drop(elements);
+        Some(result.and_then(|kept| kept.map_or(Ok(()), |value| store(interp, w, args, value))))
+    },
+    Unset { complain, var } => {
+        let slot = w.get_mut(var);
+        let is_plain = !slot.is_link() && kind(interp, var) == VariableKind::Local && !(complain && slot.is_empty());
+        is_plain.then(|| *slot = Slot::EMPTY).map(Ok)
+    },
+    UnsetElement { array, key } => {
+        unwatched(interp, w, array)?.array_mut().filter(|array| !array.has_cells())?.remove(w.value(key)?)?;
+        w.consume(key);
+        Some(Ok(()))
     },
     Exists { dst, var } => {
         let is_missing = w.get(var).is_empty() && kind(interp, var) == VariableKind::Local;
@@ -107,6 +123,18 @@ handlers! { |interp, w|
         Some(target.and_then(|target| interp.link_register(var, target)))
     },
 
+    Add { dst, lhs, rhs } => arithmetic(interp, w, Arith::Add, dst, lhs, operand(interp, rhs)),
+    Sub { dst, lhs, rhs } => arithmetic(interp, w, Arith::Sub, dst, lhs, operand(interp, rhs)),
+    Mul { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mul, dst, lhs, operand(interp, rhs)),
+    Div { dst, lhs, rhs } => arithmetic(interp, w, Arith::Div, dst, lhs, operand(interp, rhs)),
+    Mod { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mod, dst, lhs, operand(interp, rhs)),
+    AddConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Add, dst, lhs, Src::constant(rhs)),
+    SubConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Sub, dst, lhs, Src::constant(rhs)),
+    MulConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mul, dst, lhs, Src::constant(rhs)),
+    DivConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Div, dst, lhs, Src::constant(rhs)),
+    ModConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mod, dst, lhs, Src::constant(rhs)),
+    AddInt { dst, lhs, rhs } => compute(interp, w, dst, [operand(interp, lhs)], |[lhs]| Arith::Add.apply(lhs, &Value::int(rhs.into()))),
+    Compare { test, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| Ok(test.holds(arith::compare(lhs, rhs)).into())),
     Unary { op, dst, src } => compute(interp, w, dst, [src], |[value]| op::unary(op, value)),
     Binary { op, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| op::binary(op, lhs, rhs)),
     Math1 { function, dst, src } => compute(interp, w, dst, [src], |[value]| function.apply_to_one(value)),
@@ -129,6 +157,19 @@ handlers! { |interp, w|
         Some(extended)
     },
 
+    JumpIf { test, lhs, rhs, target } => {
+        let (lhs, rhs) = (operand(interp, lhs), operand(interp, rhs));
+        let order = arith::compare(w.value(lhs)?, w.value(rhs)?);
+        w.consume(lhs);
+        w.consume(rhs);
+        Some(interp.jump_if(test.holds(order), target.0))
+    },
+    JumpIfInt { test, lhs, rhs, target } => {
+        let lhs = operand(interp, lhs);
+        let order = arith::compare(w.value(lhs)?, &Value::int(rhs.into()));
+        w.consume(lhs);
+        Some(interp.jump_if(test.holds(order), target.0))
+    },
     JumpIfSame { when, lhs, rhs, target } => {
         let same = w.value(lhs)? == w.value(rhs)?;
         w.consume(lhs);
@@ -231,6 +272,48 @@ unsafe fn compute<const N: usize>(
     }
 }
 
+/// A register as an operand that is consumed if it is a temporary.
+#[inline(always)]
+fn operand(interp: &Interp, reg: Reg) -> Src {
+    if reg.index() < interp.fiber.top().code.unit.variables.len() {
+        Src::read(reg)
+    } else {
+        Src::consume(reg)
+    }
+}
+
+#[inline(never)]
+unsafe fn arithmetic(
+    interp: &mut Interp,
+    w: Window,
+    op: Arith,
+    dst: Reg,
+    lhs: Reg,
+    rhs: Src,
+) -> Option<Result<()>> {
+    // SAFETY: the caller's.
+    unsafe { compute(interp, w, dst, [operand(interp, lhs), rhs], |[lhs, rhs]| op.apply(lhs, rhs)) }
+}
+
+/// Edits a plain value, given a run of temporaries whose first `skip` are not arguments.
+#[inline(always)]
+unsafe fn modify(
+    slot: &mut Slot,
+    edit: Edit,
+    args: *mut [Slot],
+    skip: usize,
+    keep: bool,
+) -> Option<Result<Option<Value>>> {
+    // SAFETY: the temporaries are not the slot, and nothing else refers to them.
+    let args = unsafe { &mut *args };
+    let operands = Slot::as_values(args)?.get(skip..)?;
+    let result = with_value(slot, |value| {
+        op::edit(edit, value, operands).map(|()| keep.then(|| value.clone()))
+    })?;
+    args.iter_mut().for_each(Slot::release);
+    Some(result)
+}
+
 #[inline(always)]
 fn kind(interp: &Interp, var: Reg) -> VariableKind {
     interp
@@ -316,9 +399,12 @@ fn update_element(edit: Edit, array: &Var, key: &Value, operand: &Value) -> Opti
         array.insert(key, operand.clone());
         return Some(Ok(()));
     }
-    with_value(array.elements.get_mut(key)?, |value| {
-        edit::apply(edit, value, std::slice::from_ref(operand))
-    })
+    let args = std::slice::from_ref(operand);
+    if let Some(slot) = array.elements.get_mut(key) {
+        return with_value(slot, |value| edit::apply(edit, value, args));
+    }
+    let mut value = array.default.clone().or(Missing::of(edit).start())?;
+    Some(edit::apply(edit, &mut value, args).map(|()| array.insert(key, value)))
 }
 
 #[inline(always)]

@@ -137,6 +137,10 @@ handlers! { |interp, pc, w|
     Incr { var, amount } => increment(w.get_mut(var), amount.into()),
     IncrBy { var, amount } => increment(w.get_mut(var), w.src(amount).as_int()?),
     Exists { dst, var } => w.get(var).value().map(|_| Flow::Store(dst, Value::int(1))),
+    ListAppend { var, src } => {
+        w.value(src).filter(|_| src != Src::read(var))?;
+        w.get_mut(var).value_mut()?.as_plain_list_mut()?.push_if_room(|| w.take(src)).map(|()| Flow::Next)
+    },
     ListSet { var, index, src } => {
         let at = w.src(index).as_int().filter(|_| src != Src::read(var))?;
         replace(w.get_mut(var).value_mut()?.as_plain_list_mut()?.at_mut(at)?, w, src)

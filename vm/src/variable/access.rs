@@ -3,7 +3,9 @@
 use super::cell::Orphaned;
 use super::lookup::{Fault, is_present};
 use super::{Name, Place, Slot, Var, VarEvents};
+use crate::frame::FrameKind;
 use crate::{Interp, Namespace};
+use rachis_compiler::bytecode::VariableKind;
 use rachis_runtime::{Result, Value};
 use std::rc::Rc;
 
@@ -58,8 +60,25 @@ impl Interp {
         self.find_variable(self.scope(), &name.base, create)
     }
 
+    /// The register of the current proc's variable `name`, if it is no link and no parameter.
+    #[inline(always)]
+    fn plain_register(&mut self, name: &Value) -> Option<&mut Slot> {
+        let frame = self
+            .fiber
+            .frames
+            .get(self.scope().index())
+            .filter(|frame| frame.kind == FrameKind::Proc)?;
+        let index = frame.code.unit.names.get(name)?.index();
+        let is_own = index > frame.code.parameters
+            && frame.code.unit.variables.get(index)?.kind == VariableKind::Local;
+        self.fiber.stack.get_mut(frame.base + index).filter(|slot| is_own && !slot.is_link())
+    }
+
     /// The value of a variable or an element, such as `a(b)`, in the current scope.
     pub fn get_var(&mut self, name: &Value) -> Result<Value> {
+        if let Some(value) = self.plain_register(name).and_then(|slot| slot.value()) {
+            return Ok(value.clone());
+        }
         self.read(&Name::parse(name))
     }
 
@@ -144,6 +163,10 @@ impl Interp {
 
     /// Sets a variable or an element in the current scope. Returns its value after any traces.
     pub fn set_var(&mut self, name: &Value, value: Value) -> Result<Value> {
+        if let Some(slot) = self.plain_register(name) {
+            *slot = value.clone().into();
+            return Ok(value);
+        }
         self.write(&Name::parse(name), value)
     }
 

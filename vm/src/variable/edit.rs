@@ -21,7 +21,7 @@ pub enum Missing {
 }
 
 impl Missing {
-    fn of(edit: Edit) -> Missing {
+    pub(crate) fn of(edit: Edit) -> Missing {
         use Edit::*;
         match edit {
             Set | Append => Missing::Replace,
@@ -36,7 +36,7 @@ impl Missing {
     }
 
     #[inline]
-    fn start(self) -> Option<Value> {
+    pub(crate) fn start(self) -> Option<Value> {
         match self {
             Missing::Fail => None,
             Missing::Zero => Some(Value::int(0)),
@@ -53,6 +53,11 @@ pub(crate) fn apply(edit: Edit, value: &mut Value, args: &[Value]) -> Result<()>
         (Edit::Incr, [amount]) => number::increment(value, amount)?,
         (Edit::Append, _) => args.iter().try_for_each(|piece| value.append(piece))?,
         (Edit::ListAppend, _) => list::append(value, args)?,
+        (Edit::ListSet, [index, new])
+            if let Some(old) = index.as_int().and_then(|at| value.as_list_mut()?.at_mut(at)) =>
+        {
+            *old = new.clone()
+        }
         (Edit::ListSet, [indices @ .., new]) => list::set(value, indices, new.clone())?,
         (Edit::ListRange, [first, last]) => list::range(value, first, last)?,
         (Edit::ListReplace, [first, last, new @ ..]) => list::replace(value, first, last, new)?,

@@ -97,7 +97,7 @@ impl std::fmt::Display for Name {
 #[derive(Default)]
 pub(crate) struct VariableCache {
     outer: RefCell<Cached>,
-    /// Where a proc last had a variable of this name. It is only a guess.
+    /// Where a proc or an object last had a variable of this name. It is only a guess.
     local: Cell<u16>,
 }
 
@@ -134,6 +134,25 @@ pub(super) fn is_present(slot: &Slot) -> bool {
 impl Namespace {
     pub(crate) fn variable(&self, name: &Value) -> Option<Rc<Var>> {
         self.variables.borrow().get(name).filter(|slot| is_present(slot))?.share_link()
+    }
+
+    /// The cell of a plain variable. The objects of a class make their variables in one order, so
+    /// it is likely to be where `guess` says.
+    #[inline(always)]
+    fn instance_variable(&self, name: &Value, guess: &Cell<u16>) -> Option<Rc<Var>> {
+        let variables = self.variables.borrow();
+        let slot = match variables.next_entry(guess.get().into()) {
+            Some((key, slot, _)) if key.is_identical(name) => slot,
+            _ => {
+                guess.set(
+                    variables.keys().take(64).position(|key| key.is_identical(name)).unwrap_or(0)
+                        as u16,
+                );
+                variables.get(name)?
+            }
+        };
+        slot.link().filter(|cell| !cell.is_special())?;
+        slot.share_link()
     }
 
     /// Whether a variable with this simple name exists here, or has been declared.
@@ -309,11 +328,7 @@ impl Interp {
             VariableKind::Local | VariableKind::Hidden => return,
             VariableKind::Instance => frame
                 .namespace
-                .variables
-                .borrow()
-                .get(name)
-                .and_then(Slot::share_link)
-                .filter(|cell| !cell.is_special()),
+                .instance_variable(name, &frame.code.variable_cache(reg.index()).local),
             VariableKind::Outer => self.as_before(frame, reg, name),
         };
         let (at, kind) = (frame.base + reg.index(), *kind);
