@@ -7,10 +7,10 @@ proc bump {name} {upvar 1 $name v; incr v}
 proc run {script} {uplevel 1 $script}
 proc tail {x} {tailcall identity $x}
 proc fail {} {return -code error -errorcode {MY CODE} failed}
-proc useGlobal {} {global total; incr total}
+proc useGlobal {} {global total; set total 1}
 namespace eval tool {
     variable count 0
-    proc next {} {variable count; incr count}
+    proc next {} {variable count; expr {$count + 1}}
     namespace export next
     namespace ensemble create
 }

@@ -7,8 +7,9 @@ proc operands {prefix count} {
         set k ${prefix}3; set absent none; set nested \[dict create outer \$d\]; set few {x 1 y 2}
         array set a \$pairs"
 }
+# An update ends with `set k`, since keeping its result would make the next one copy the dict.
 sweep [dict create small [operands key 6] large [operands key 300] {large Unicode} [operands cl\u00e9 300]] {
-    dict set d $k {}; dict append d $k $k
+    dict set d $k {}; dict append d $k $k; set k
     dict create $k 1 $absent 2
     dict create {*}$pairs
     dict exists $d $absent
@@ -18,18 +19,18 @@ sweep [dict create small [operands key 6] large [operands key 300] {large Unicod
     dict for {key value} $d {set last $value}
     dict get $d $k
     dict get $nested outer $k
-    dict incr d $k
+    dict incr d $k; set k
     dict keys $d
     dict keys $d *1
-    dict set d $k {}; dict lappend d $k 1
+    dict set d $k {}; dict lappend d $k 1; set k
     dict map {key value} $d {incr value}
     dict merge $d $few
     dict remove $d $k
     dict replace $d $k 0
-    dict set d $k 1
-    dict set nested outer $k 1
+    dict set d $k 1; set k
+    dict set nested outer $k 1; set k
     dict size $d
-    dict unset d $k; dict set d $k 1
+    dict unset d $k; dict set d $k 1; set k
     dict update d $k value {incr value}
     dict values $d
     dict with few {incr y}

@@ -27,8 +27,8 @@ sweep [dict create small [operands item 8] large [operands item 500] {large Unic
     join $l
     set m {}; lappend m $x $x $x
     set m $l; lappend m $x
-    lset l $i $x
-    lset rows $i 1 $x
+    lset l $i $x; llength $l
+    lset rows $i 1 $x; llength $rows
     expr {$x in $l}
     lsearch $l $x
     lsearch -exact $l $x
