@@ -4,8 +4,7 @@
 use crate::Value;
 use crate::budget::Buffer;
 use foldhash::SharedSeed;
-use foldhash::fast::FoldHasher;
-use hashbrown::HashTable;
+use foldhash::quality::FoldHasher;
 use std::hash::Hasher;
 
 /// A map this small is searched without hashing.
@@ -15,8 +14,8 @@ const LINEAR: usize = 8;
 pub struct OrderedMap<V> {
     /// Removal leaves a gap. Keys are in the form that `Value::to_key` gives.
     entries: Buffer<Option<(Value, V)>>,
-    /// Positions in `entries`, once there have been more than `LINEAR`.
-    table: Option<Box<HashTable<u32>>>,
+    /// Has no slots until there have been more than `LINEAR` entries.
+    table: Table,
     len: u32,
     /// Every entry before this one is a gap.
     first: u32,
@@ -47,9 +46,56 @@ fn holds<V>(entry: &Option<(Value, V)>, key: &Value) -> bool {
     })
 }
 
+/// Finds positions in the entries by hash, with linear probing. A slot holds a position plus one
+/// in its low bits and some of the hash in the rest, so a search reads one line of the cache and
+/// then, nearly always, only the right entry. At most half of the slots are ever used.
+#[derive(Clone, Default)]
+struct Table(Box<[u32]>);
+
+impl Table {
+    const UNUSED: u32 = 0;
+    /// Its low bits are past every position.
+    const REMOVED: u32 = u32::MAX;
+
+    fn with_room(entries: usize) -> Table {
+        let slots = if entries > LINEAR { (2 * entries).next_power_of_two() } else { 0 };
+        Table(vec![Table::UNUSED; slots].into())
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        (self.0.len() / 2).max(LINEAR)
+    }
+
+    /// The slot and the position of the first entry with this hash that `is_wanted`.
+    #[inline(always)]
+    fn find(&self, hash: u64, is_wanted: impl Fn(usize) -> bool) -> Option<(usize, usize)> {
+        let mask = self.0.len() - 1;
+        let (mut slot, tag) = (hash as usize & mask, (hash >> 32) as usize & !mask);
+        while self.0[slot] != Table::UNUSED {
+            let position = (self.0[slot] as usize ^ tag).wrapping_sub(1);
+            if position < mask / 2 + 1 && is_wanted(position) {
+                return Some((slot, position));
+            }
+            slot = (slot + 1) & mask;
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, hash: u64, position: usize) {
+        let mask = self.0.len() - 1;
+        let mut slot = hash as usize & mask;
+        while !matches!(self.0[slot], Table::UNUSED | Table::REMOVED) {
+            slot = (slot + 1) & mask;
+        }
+        self.0[slot] = ((hash >> 32) as usize & !mask | (position + 1)) as u32;
+    }
+}
+
 impl<V> Default for OrderedMap<V> {
     fn default() -> Self {
-        OrderedMap { entries: Buffer::default(), table: None, len: 0, first: 0 }
+        OrderedMap { entries: Buffer::default(), table: Table::default(), len: 0, first: 0 }
     }
 }
 
@@ -59,7 +105,7 @@ impl<V> OrderedMap<V> {
     }
 
     pub fn with_capacity(capacity: usize) -> Self {
-        let table = (capacity > LINEAR).then(|| Box::new(HashTable::with_capacity(capacity)));
+        let table = Table::with_room(capacity);
         OrderedMap { entries: Vec::with_capacity(capacity).into(), table, len: 0, first: 0 }
     }
 
@@ -75,13 +121,10 @@ impl<V> OrderedMap<V> {
 
     #[inline(always)]
     fn find(&self, key: &Value) -> Option<usize> {
-        let entries = &*self.entries;
-        match &self.table {
-            None => entries.iter().position(|entry| holds(entry, key)),
-            Some(table) => table
-                .find(hash_key(key), |&at| holds(&entries[at as usize], key))
-                .map(|&at| at as usize),
+        if self.table.0.is_empty() {
+            return self.entries.iter().position(|entry| holds(entry, key));
         }
+        self.table.find(hash_key(key), |at| holds(&self.entries[at], key)).map(|found| found.1)
     }
 
     #[inline]
@@ -126,40 +169,45 @@ impl<V> OrderedMap<V> {
     }
 
     fn push(&mut self, key: Value, value: V) -> usize {
+        if self.entries.len() == self.table.room() {
+            // Half as much room again keeps a run of removals and insertions linear.
+            self.rebuild(self.len() + self.len() / 2 + 1);
+        }
         let at = self.entries.len();
+        if !self.table.0.is_empty() {
+            self.table.insert(hash_key(&key), at);
+        }
         self.entries.push_unbounded(Some((key, value)));
         self.len += 1;
-        match &mut self.table {
-            Some(table) => index_entry(table, &self.entries, at),
-            None if at >= LINEAR => self.rebuild(),
-            None => {}
-        }
-        self.entries.len() - 1
+        at
     }
 
-    /// Closes the gaps, and indexes the entries afresh.
-    #[cold]
-    fn rebuild(&mut self) {
-        self.entries.shrinking().retain(Option::is_some);
+    /// Closes the gaps, and indexes the entries afresh with room for `capacity`.
+    #[inline(never)]
+    fn rebuild(&mut self, capacity: usize) {
+        if self.entries.len() > self.len() {
+            self.entries.shrinking().retain(Option::is_some);
+        }
         self.first = 0;
-        self.table = (self.entries.len() > LINEAR).then(|| {
-            let mut table = Box::new(HashTable::with_capacity(self.entries.len()));
-            (0..self.entries.len()).for_each(|at| index_entry(&mut table, &self.entries, at));
-            table
-        });
+        self.table = Table::with_room(capacity);
+        if !self.table.0.is_empty() {
+            for (at, (key, _)) in self.entries.iter().flatten().enumerate() {
+                self.table.insert(hash_key(key), at);
+            }
+        }
     }
 
     pub fn remove(&mut self, key: &Value) -> Option<V> {
         let at = self.position(key)?;
         let (key, value) = self.entries[at].take()?;
-        if let Some(table) = &mut self.table
-            && let Ok(entry) = table.find_entry(hash_key(&key), |&other| other as usize == at)
+        if !self.table.0.is_empty()
+            && let Some((slot, _)) = self.table.find(hash_key(&key), |other| other == at)
         {
-            entry.remove();
+            self.table.0[slot] = Table::REMOVED;
         }
         self.len -= 1;
         if self.entries.len() > 2 * self.len() + LINEAR {
-            self.rebuild();
+            self.rebuild(self.len());
         }
         while matches!(self.entries.get(self.first as usize), Some(None)) {
             self.first += 1;
@@ -176,7 +224,7 @@ impl<V> OrderedMap<V> {
             }
         }
         if self.len != before {
-            self.rebuild();
+            self.rebuild(self.len());
         }
     }
 
@@ -207,7 +255,7 @@ impl<V> OrderedMap<V> {
 
     /// How the table is laid out, for people.
     pub fn statistics(&self) -> String {
-        let buckets = self.table.as_ref().map_or(LINEAR, |table| table.capacity());
+        let buckets = self.table.room();
         let gaps = self.entries.len() - self.len();
         format!(
             "{} entries in table, {buckets} buckets\nnumber of gaps left by removal: {gaps}",
@@ -218,11 +266,6 @@ impl<V> OrderedMap<V> {
     pub fn into_entries(self) -> impl Iterator<Item = (Value, V)> {
         self.entries.into_vec().into_iter().flatten()
     }
-}
-
-fn index_entry<V>(table: &mut HashTable<u32>, entries: &[Option<(Value, V)>], at: usize) {
-    let hash = |at: &u32| entries[*at as usize].as_ref().map_or(0, |entry| hash_key(&entry.0));
-    table.insert_unique(hash(&(at as u32)), at as u32, hash);
 }
 
 impl<K: Into<Value>, V> FromIterator<(K, V)> for OrderedMap<V> {
@@ -263,5 +306,25 @@ mod tests {
         map.insert(&Value::int(0), 0);
         assert!(map.values().copied().eq([3, 13, 23, 33, 43, 53, 63, 73, 83, 93, 0]));
         assert_eq!(map.get(&Value::int(53)), Some(&53));
+    }
+
+    #[test]
+    fn a_long_run_of_changes_agrees_with_a_list() {
+        for keys in [6, 12, 40, 300] {
+            let (mut map, mut model) = (OrderedMap::new(), Vec::new());
+            let mut seed = 1_i64;
+            for _ in 0..5000 {
+                seed = seed * 48271 % 2_147_483_647;
+                let key = seed / 3 % keys;
+                let known = model.iter().position(|&other| other == key);
+                if seed % 3 == 0 {
+                    assert_eq!(map.remove(&key.into()), known.map(|at| model.remove(at)));
+                } else {
+                    assert_eq!(map.insert(&key.into(), key), known.map(|_| key));
+                    model.extend(known.is_none().then_some(key));
+                }
+            }
+            assert!(map.values().eq(&model));
+        }
     }
 }
