@@ -15,6 +15,18 @@ pub struct Choices<T: 'static> {
     entries: &'static [(&'static str, T)],
     later: &'static [(&'static str, T)],
     exact: bool,
+    /// For each [`bucket`], the position of its first entry, or of an earlier one.
+    starts: [u8; BUCKETS],
+}
+
+const BUCKETS: usize = 64;
+
+#[inline(always)]
+const fn bucket(word: &[u8]) -> usize {
+    match *word {
+        [_, second, .., last] => (word.len() + 5 * second as usize + 11 * last as usize) % BUCKETS,
+        _ => 0,
+    }
 }
 
 /// Why a word matched nothing.
@@ -27,7 +39,12 @@ pub enum Mismatch {
 impl<T: Copy> Choices<T> {
     /// `what` names the argument in errors: `bad option "x": must be ...`.
     pub const fn new(what: &'static str, entries: &'static [(&'static str, T)]) -> Self {
-        Choices { what, entries, later: &[], exact: false }
+        let (mut starts, mut position) = ([0; BUCKETS], entries.len());
+        while position > 0 {
+            position -= 1;
+            starts[bucket(entries[position].0.as_bytes())] = position as u8;
+        }
+        Choices { what, entries, later: &[], exact: false, starts }
     }
 
     /// Refuses abbreviations.
@@ -48,10 +65,10 @@ impl<T: Copy> Choices<T> {
 
     #[inline]
     pub fn find(&self, word: &[u8]) -> Result<T, Mismatch> {
-        // The length and the last byte rule out most names without a call to compare them.
-        let is_word =
-            |name: &[u8]| name.len() == word.len() && name.last() == word.last() && name == word;
-        match self.entries.iter().find(|entry| is_word(entry.0.as_bytes())) {
+        // Names are too short to be worth a call that compares them.
+        let is_word = |name: &[u8]| name.len() == word.len() && name.iter().eq(word);
+        let candidates = &self.entries[self.starts[bucket(word)].into()..];
+        match candidates.iter().find(|entry| is_word(entry.0.as_bytes())) {
             Some(entry) => Ok(entry.1),
             None => self.find_other(word),
         }
@@ -69,6 +86,7 @@ impl<T: Copy> Choices<T> {
         }
     }
 
+    #[inline]
     pub fn get(&self, word: &Value) -> Result<T> {
         self.find(&word.text()).map_err(|why| mismatch(why, self.what, word, self.names()))
     }

@@ -24,7 +24,18 @@ pub fn missing_key(key: &Value) -> Error {
 /// The value at the end of `path`, or else the key that is missing.
 #[inline]
 pub fn lookup<'k>(dict: &Value, path: &'k [Value]) -> Result<Result<Value, &'k Value>> {
-    let mut current = dict.clone();
+    let mut current = dict;
+    for (depth, key) in path.iter().enumerate() {
+        let Some(entries) = current.as_dict() else {
+            return lookup_converting(current.clone(), &path[depth..]);
+        };
+        let Some(next) = entries.get(key) else { return Ok(Err(key)) };
+        current = next;
+    }
+    Ok(Ok(current.clone()))
+}
+
+fn lookup_converting(mut current: Value, path: &[Value]) -> Result<Result<Value, &Value>> {
     for key in path {
         let Some(next) = current.dict()?.get(key).cloned() else { return Ok(Err(key)) };
         current = next;

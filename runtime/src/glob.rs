@@ -97,6 +97,10 @@ fn piece<'p, 't, const NOCASE: bool>(
     loop {
         pattern = match pattern {
             [] | [b'*', ..] => return Some((pattern, text)),
+            [plain @ ..0x80, rest @ ..] if !NOCASE && !is_special(*plain) => {
+                text = text.split_first().filter(|(first, _)| *first == plain)?.1;
+                rest
+            }
             [b'?', rest @ ..] => take::<false>(&mut text).map(|_| rest)?,
             [b'[', set @ ..] => after_set::<NOCASE>(set, take::<NOCASE>(&mut text)?)?,
             [b'\\', rest @ ..] | rest => {

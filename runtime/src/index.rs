@@ -19,13 +19,21 @@ impl Index {
     /// The index that `word` spells, if any.
     #[inline]
     pub fn read(word: &Value) -> Option<Index> {
-        match word.as_int() {
-            Some(position) => Some(Index::Start(position)),
-            None => Index::read_text(&word.text()),
+        if let Some(position) = word.as_int() {
+            return Some(Index::Start(position));
+        }
+        match word.inline_text() {
+            Some(b"end") => Some(Index::End(0)),
+            Some(&[b'e', b'n', b'd', b'-', digit @ b'0'..=b'9']) => {
+                Some(Index::End(-i64::from(digit - b'0')))
+            }
+            _ => Index::read_text(word),
         }
     }
 
-    fn read_text(word: &[u8]) -> Option<Index> {
+    #[inline(never)]
+    fn read_text(word: &Value) -> Option<Index> {
+        let word = &*word.text();
         let offset = |sign: u8, digits: &[u8]| {
             let amount = int(digits).filter(|_| !text::is_space(digits[0]))?;
             match sign {

@@ -81,7 +81,7 @@ fn matching_keys(cell: &Var, pattern: Option<&Value>) -> Vec<Value> {
         Some(key) if glob::is_literal(&key.text()) => {
             array.get(key).map(|_| key.clone()).into_iter().collect()
         }
-        _ => array.keys().filter(|key| crate::matches_optional(pattern, key)).cloned().collect(),
+        _ => crate::matching(array.keys(), array.len(), pattern),
     }
 }
 
@@ -129,9 +129,13 @@ fn names(interp: &mut Interp, args: &[Value]) -> Result<Value> {
             Ok(cell.array().and_then(|array| array.get(key)).map(|_| key).into_iter().collect())
         }
         (Mode::Regexp, Some(pattern)) => {
-            let mut kept = Vec::new();
-            for key in matching_keys(&cell, None) {
-                if regex::compile(pattern, regex::Flags::default())?.is_match(&key)? {
+            let (keys, mut kept) = (matching_keys(&cell, None), Vec::new());
+            if keys.is_empty() {
+                return Ok(Value::EMPTY);
+            }
+            let regex = regex::compile(pattern, regex::Flags::default())?;
+            for key in keys {
+                if regex.is_match(&key)? {
                     kept.push(key);
                 }
             }

@@ -60,11 +60,8 @@ const DICT: &[Builtin] = &[
     .inline(Inline::DictUnset),
     Builtin::stepping("update", UPDATE_USAGE, 4..=ANY, update),
     Builtin::new("values", "dictionary ?pattern?", 1..=2, |_, args| {
-        Ok(args[0]
-            .dict()?
-            .values()
-            .filter(|value| crate::matches_optional(args.get(1), value))
-            .collect())
+        let dict = args[0].dict()?;
+        Ok(crate::matching(dict.values(), dict.len(), args.get(1)).into())
     }),
     Builtin::stepping("with", "dictVarName ?key ...? script", 2..=ANY, with),
 ];
@@ -91,7 +88,7 @@ fn keys(_: &mut Interp, args: &[Value]) -> Result<Value> {
         Some(key) if glob::is_literal(&key.text()) => {
             dict.contains(key).then_some(key).into_iter().collect()
         }
-        pattern => dict.keys().filter(|key| crate::matches_optional(pattern, key)).collect(),
+        pattern => crate::matching(dict.keys(), dict.len(), pattern).into(),
     })
 }
 

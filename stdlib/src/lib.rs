@@ -74,6 +74,20 @@ pub fn install(interp: &mut Interp) -> Result<()> {
 pub const TCL_PATCH_LEVEL: &str = "8.6.13";
 pub const TCL_VERSION: &str = "8.6";
 
+/// Those of the `count` names that match the glob pattern, if a command was given one.
+fn matching<'a>(
+    names: impl Iterator<Item = &'a Value>,
+    count: usize,
+    pattern: Option<&Value>,
+) -> Vec<Value> {
+    let Some(pattern) = pattern.map(Value::text) else {
+        let mut all = Vec::with_capacity(count);
+        names.for_each(|name| all.push(name.clone()));
+        return all;
+    };
+    names.filter(|name| glob::matches(&pattern, &name.text(), false)).cloned().collect()
+}
+
 /// Whether `name` matches the glob pattern, if a command was given one.
 fn matches_optional(pattern: Option<&Value>, name: &Value) -> bool {
     pattern.is_none_or(|pattern| glob::matches(&pattern.text(), &name.text(), false))

@@ -127,6 +127,13 @@ fn regexp(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         return Ok(regex.about());
     }
     let (subject, variables) = (&args[1], &args[2..]);
+    if variables.is_empty()
+        && !options.inline
+        && !options.scope.all
+        && options.scope.start.is_none()
+    {
+        return regex.is_match(subject).map(Value::from);
+    }
     let text = subject.text();
     let mut matches = Matches::new(&regex, subject, &text, options.scope);
     let report = |matches: &Matches, group| {

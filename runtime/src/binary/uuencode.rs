@@ -84,10 +84,19 @@ pub fn decode(text: &[u8], strict: bool) -> Result<Value> {
         }
         while left > 0 {
             let mut group = [MISSING; 4];
-            for sextet in &mut group {
-                *sextet = reader.sextet(true)?.unwrap_or(MISSING);
+            match text[reader.at..].first_chunk() {
+                Some(bytes) if bytes.iter().all(|byte| matches!(byte, b' '..=b'`')) => {
+                    group = bytes.map(|byte| (byte - b' ') & 0x3f);
+                    reader.at += 4;
+                }
+                _ => {
+                    for sextet in &mut group {
+                        *sextet = reader.sextet(true)?.unwrap_or(MISSING);
+                    }
+                }
             }
-            out.extend_from_slice(&join_sextets(group)[..left.min(3)]);
+            out.extend_from_slice(&join_sextets(group));
+            out.truncate(out.len() - 3 + left.min(3));
             left = left.saturating_sub(3);
             if reader.at == text.len() {
                 break;

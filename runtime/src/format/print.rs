@@ -3,11 +3,17 @@
 use super::spec::{self, Amount, Flags, Piece, Spec};
 use super::{Numbering, Size, fault, float, position_out_of_range};
 use crate::text::build::{build, pad, push, push_value};
+use crate::value::Recent;
 use crate::{Error, Number, Result, Value, number};
 use num_bigint::Sign;
+use std::rc::Rc;
 
 /// A template's pieces, cached on it.
 struct Template(Vec<Piece>);
+
+thread_local! {
+    static RECENT: Recent<Template> = const { Recent::new() };
+}
 
 /// `format`.
 pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
@@ -16,6 +22,7 @@ pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
         match letter {
             b'c' => return Ok(Value::from_char(only.to_i32()? as u32)),
             b'd' if only.as_int().is_some() => return Ok(only.clone()),
+            b's' if only.as_text().is_some() => return Ok(only.clone()),
             _ => {}
         }
     }
@@ -25,9 +32,9 @@ pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
             push(out, &text[piece.literal.clone()])?;
             piece.spec.as_ref().map_or(Ok(()), |spec| convert(out, spec, &mut arguments))
         };
-        if template.is_shared() {
-            let cached = template.cached_or(|| Ok(Template(spec::pieces(text).collect())))?;
-            cached.0.iter().try_for_each(print)
+        if template.is_shared() || template.is_inline_text() {
+            let parse = || Ok(Rc::new(Template(spec::pieces(text).collect())));
+            template.parsed(&RECENT, |_| true, parse)?.0.iter().try_for_each(print)
         } else {
             spec::pieces(text).try_for_each(|piece| print(&piece))
         }
@@ -149,6 +156,9 @@ fn integer(out: &mut Vec<u8>, field: &Field, size: Size, letter: u8, value: &Val
         _ => (b"", int as u64),
     };
     let Some(bits) = bits_per_digit(letter) else {
+        if sign.is_empty() && field.width == 0 && field.precision.is_none() {
+            return push_value(out, &magnitude.into());
+        }
         return lay_out(out, field, letter, sign, itoa::Buffer::new().format(magnitude).as_bytes());
     };
     let alphabet = if letter == b'X' { b"0123456789ABCDEF" } else { b"0123456789abcdef" };

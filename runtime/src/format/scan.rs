@@ -4,10 +4,15 @@ use super::Size;
 use super::scan_spec::{Conversion, Step, Template};
 use crate::text::class::Class;
 use crate::text::utf8;
+use crate::value::Recent;
 use crate::{Number, Result, Value, number};
 use num_bigint::Sign;
 use smallvec::SmallVec;
 use std::rc::Rc;
+
+thread_local! {
+    static RECENT: Recent<Template> = const { Recent::new() };
+}
 
 /// What `scan` found.
 pub struct Scanned {
@@ -19,6 +24,7 @@ pub struct Scanned {
 
 impl Scanned {
     /// The result of `scan` without variables.
+    #[inline]
     pub fn into_list(self) -> Value {
         if self.exhausted {
             return Value::EMPTY;
@@ -39,19 +45,19 @@ enum Stop {
 }
 
 /// `scan`, for this many `variables`.
+#[inline]
 pub fn scan(input: &Value, template: &Value, variables: usize) -> Result<Scanned> {
     let input = &*input.text();
-    if !template.is_shared() {
-        return Ok(run(&Template::parse(&template.text(), variables)?, input));
+    let parse = || Template::parse(&template.text(), variables);
+    if !template.is_shared() && !template.is_inline_text() {
+        return Ok(run(&parse()?, input));
     }
-    if let Some(cached) = template.cached::<Template>().filter(|old| old.variables == variables) {
-        return Ok(run(&cached, input));
-    }
-    let parsed = Rc::new(Template::parse(&template.text(), variables)?);
-    template.set_cached(parsed.clone());
+    let parsed =
+        template.parsed(&RECENT, |old| old.variables == variables, || parse().map(Rc::new))?;
     Ok(run(&parsed, input))
 }
 
+#[inline]
 fn run(template: &Template, input: &[u8]) -> Scanned {
     let mut scanned = Scanned { values: SmallVec::new(), exhausted: false };
     (0..template.slots).for_each(|_| scanned.values.push(None));
@@ -59,6 +65,9 @@ fn run(template: &Template, input: &[u8]) -> Scanned {
     let outcome = template.steps.iter().try_for_each(|step| {
         match *step {
             Step::Space => skip_space(&mut rest),
+            Step::Literal(code @ ..0x80) if rest.first() == Some(&(code as u8)) => {
+                rest = &rest[1..]
+            }
             Step::Literal(code) if take_char(&mut rest)? == code => {}
             Step::Literal(_) => return Err(Stop::Mismatch),
             Step::Convert { conversion, width, slot } => {

@@ -44,6 +44,10 @@ pub fn index(list: &Value, indices: &[Value]) -> Result<Value> {
     {
         return Ok(element(list, index)?.unwrap_or_default());
     }
+    let direct = indices.iter().try_fold(list, |list, word| list.as_list()?.at(word.as_int()?));
+    if let Some(found) = direct {
+        return Ok(found.clone());
+    }
     let mut current = list.clone();
     for word in path(indices).iter() {
         let index = Index::parse(word).map_err(|error| length(&current).err().unwrap_or(error))?;
@@ -54,6 +58,13 @@ pub fn index(list: &Value, indices: &[Value]) -> Result<Value> {
 
 /// `lset`.
 pub fn set(list: &mut Value, indices: &[Value], new: Value) -> Result<()> {
+    let direct = indices
+        .iter()
+        .try_fold(&mut *list, |list, word| list.as_list_mut()?.at_mut(word.as_int()?));
+    if let Some(target) = direct {
+        *target = new;
+        return Ok(());
+    }
     let mut positions = SmallVec::<[usize; 4]>::new();
     let mut current = list.clone();
     for word in path(indices).iter() {
@@ -201,7 +212,8 @@ pub fn concat(parts: &[Value]) -> Result<Value> {
         }
         return Ok(items.into());
     }
-    let mut out = Vec::new();
+    let size = |part: &Value| part.as_text().map_or(0, <[u8]>::len) + 1;
+    let mut out = budget::with_capacity(parts.iter().map(size).fold(0, usize::saturating_add))?;
     for part in parts {
         let text = part.text();
         let start = text.iter().take_while(|&&byte| is_space(byte)).count();

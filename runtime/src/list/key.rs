@@ -20,7 +20,9 @@ pub(super) const NULL_RANK: u8 = 0xc0;
 /// The order of `-ascii`.
 pub(super) fn compare_ascii(left: &[u8], right: &[u8]) -> Ordering {
     let rank = |byte: u8| if byte == 0 { NULL_RANK } else { byte };
-    match left.iter().zip(right).find(|(a, b)| a != b) {
+    let words = left.as_chunks::<8>().0.iter().zip(right.as_chunks().0);
+    let same = 8 * words.take_while(|(a, b)| a == b).count();
+    match left[same..].iter().zip(&right[same..]).find(|(a, b)| a != b) {
         Some((&a, &b)) => rank(a).cmp(&rank(b)),
         None => left.len().cmp(&right.len()),
     }
@@ -119,7 +121,13 @@ impl<'a> Groups<'a> {
 
     #[inline]
     pub fn key(&self, number: usize) -> Result<Value> {
-        let mut key = self.items[number * self.stride + self.offset].clone();
+        let item = &self.items[number * self.stride + self.offset];
+        if let ([Index::Start(at)], Some(items)) = (self.path, item.as_list())
+            && let Some(key) = items.at(*at)
+        {
+            return Ok(key.clone());
+        }
+        let mut key = item.clone();
         for &index in self.path {
             key = super::element(&key, index)?.ok_or_else(|| missing(&key, index))?;
         }

@@ -1,6 +1,6 @@
 //! Writing the text of a list, so that it reads back as the same elements, and as one command.
 
-use crate::text::is_space;
+use crate::text::{build, is_space};
 use crate::{Dict, Result, Value, View, budget};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -123,8 +123,9 @@ impl<'a> Remaining<'a> {
 /// An inner list's text always takes braces, unless it is one bare word.
 pub(crate) fn write_nested(out: &mut Vec<u8>, container: &Value) -> Result<()> {
     let Some(mut current) = Remaining::of(container) else { return Ok(()) };
+    out.reserve(64);
     // The enclosing containers, each with the number of braces to close on returning to it.
-    let mut outer: Vec<(Remaining, usize)> = Vec::new();
+    let mut outer = smallvec::SmallVec::<[(Remaining, usize); 4]>::new();
     let (mut first, mut rounds) = (true, 0_u32);
     loop {
         rounds = rounds.wrapping_add(1);
@@ -139,6 +140,12 @@ pub(crate) fn write_nested(out: &mut Vec<u8>, container: &Value) -> Result<()> {
         };
         if !first {
             out.push(b' ');
+        }
+        let is_plain = |text: &[u8]| quoting(text, first) == Quoting::Bare;
+        if item.as_int().is_some() || item.inline_text().is_some_and(is_plain) {
+            build::push_value(out, item)?;
+            first = false;
+            continue;
         }
         let mut wrappers = 0;
         while let Some([only]) = item.as_pure_list().map(|list| &**list) {

@@ -173,8 +173,11 @@ impl Search {
         let (mut lower, mut upper, mut found) = (start as i64 - 1, groups.len() as i64, None);
         while lower + 1 < upper {
             let middle = (lower + upper) / 2;
-            let order =
-                self.collation.compare(self.nocase, wanted, &groups.key(middle as usize)?)?;
+            let compare = |key: &Value| self.collation.compare(self.nocase, wanted, key);
+            let order = match groups.is_plain() {
+                true => compare(&groups.items[middle as usize])?,
+                false => compare(&groups.key(middle as usize)?)?,
+            };
             if order.is_eq() {
                 found = Some(middle);
             }

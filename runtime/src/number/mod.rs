@@ -7,6 +7,7 @@ mod print;
 
 pub use parse::{canonical_double, canonical_int, looks_like_bad_octal, parse, parse_prefix};
 pub(crate) use parse::{decimal_length, integer, leading_digits};
+pub(crate) use print::packed_digits;
 pub use print::{Printed, precision, print_double, print_int, set_precision};
 
 use crate::{Error, Result, Value, View, error, trace};
@@ -71,6 +72,14 @@ impl Value {
 
     #[inline(never)]
     fn parse_number(&self) -> Option<Number> {
+        match self.inline_text() {
+            Some(text) => parse(text),
+            None => self.parse_heap_number(),
+        }
+    }
+
+    #[inline(never)]
+    fn parse_heap_number(&self) -> Option<Number> {
         match self.view() {
             View::Big(big) => Some(Number::Big(big.clone())),
             View::List(items) if items.len() != 1 => None,

@@ -41,9 +41,44 @@ pub fn canonical_double(text: &[u8]) -> Option<f64> {
 /// The number that `text` spells, with optional white space around it.
 #[inline]
 pub fn parse(text: &[u8]) -> Option<Number> {
-    if let Some(int) = canonical_int(text) {
-        return Some(Number::Int(int));
+    parse_short(text).or_else(|| parse_any(text))
+}
+
+/// The usual spellings, in one pass. With so few digits nothing overflows, and a fraction is the
+/// quotient of two exact doubles, which rounds correctly.
+#[inline(always)]
+fn parse_short(text: &[u8]) -> Option<Number> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let (negative, body) = match text {
+        _ if text.len() > POWERS.len() => return None,
+        [b'-', body @ ..] => (true, body),
+        _ => (false, text),
+    };
+    let signed = |int: i64| Number::Int(if negative { -int } else { int });
+    match body {
+        [b'0', b'x', digits @ ..] if !digits.is_empty() => {
+            let add = |total, &byte| Some(total << 4 | i64::from(char::from(byte).to_digit(16)?));
+            return digits.iter().try_fold(0, add).map(signed);
+        }
+        [b'0'] | [b'0', b'.', ..] | [b'1'..=b'9', ..] => {}
+        _ => return None,
     }
+    let (mut total, mut decimals) = (0, None);
+    for (at, &byte) in body.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => total = total * 10 + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(body.len() - at - 1),
+            _ => return None,
+        }
+    }
+    let Some(decimals) = decimals else { return Some(signed(total)) };
+    let magnitude = total as f64 / POWERS[decimals];
+    Some(Number::Double(if negative { -magnitude } else { magnitude }))
+}
+
+#[inline(never)]
+fn parse_any(text: &[u8]) -> Option<Number> {
     let text = trim_space(text);
     parse_prefix(text).filter(|(_, length)| *length == text.len()).map(|(number, _)| number)
 }
@@ -71,8 +106,9 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
     let whole = leading_digits(body, 10);
     let length = decimal_length(body, whole.len())?;
     if length > whole.len() {
-        let double = std::str::from_utf8(&text[..signs + length]).ok()?.parse().ok()?;
-        return Some((Number::Double(double), signs + length));
+        let text = &text[..signs + length];
+        let read = || std::str::from_utf8(text).ok()?.parse().ok().map(Number::Double);
+        return Some((parse_short(text).or_else(read)?, text.len()));
     }
     let (digits, radix) =
         if whole[0] == b'0' { (leading_digits(whole, 8), 8) } else { (whole, 10) };
@@ -177,6 +213,24 @@ mod tests {
         assert_eq!(read("-0x8000000000000000"), Some(Number::Int(i64::MIN)));
         for bad in ["", "08", "0x", "1e", ".", "- 1", "1_0", "infi", "+"] {
             assert_eq!(read(bad), None, "{bad}");
+        }
+    }
+
+    #[test]
+    fn short_fractions_round_as_long_ones_do() {
+        for step in 0..2000_u64 {
+            let digits = (step * 4_999_999_937 + 1_000_000_000_000).to_string();
+            let (whole, fraction) = digits.split_at(1 + step as usize % digits.len());
+            let text = format!("-{whole}.{fraction}");
+            assert_eq!(parse(text.as_bytes()), text.parse().ok().map(Number::Double));
+        }
+    }
+
+    #[test]
+    fn short_integers_read_as_long_ones_do() {
+        for text in ["0", "-0", "-", "", "017", "08", "0x", "0xfF", "-0x10", "0xg", "12a", "1.2.3"]
+        {
+            assert_eq!(parse(text.as_bytes()), parse_any(text.as_bytes()), "{text}");
         }
     }
 }

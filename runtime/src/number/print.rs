@@ -57,10 +57,31 @@ impl Deref for Printed {
     }
 }
 
+/// The digits of a natural number that has at most eight, first digit lowest, and their count.
+/// They never pass through memory, where reading them back as a word would stall the processor.
+#[inline(always)]
+pub(crate) fn packed_digits(int: i64) -> Option<(u64, usize)> {
+    let int = u64::try_from(int).ok().filter(|&int| int < 100_000_000)?;
+    // Each step divides every lane at once, by multiplying, and halves the lanes' width.
+    let fours = (int / 10_000) | ((int % 10_000) << 32);
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let twos = hundreds | ((fours - 100 * hundreds) << 16);
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | ((twos - 10 * tens) << 8);
+    let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+    Some(((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros), 8 - zeros))
+}
+
 #[inline]
 pub fn print_int(int: i64) -> Printed {
     let mut out = Printed::default();
-    out.push(itoa::Buffer::new().format(int).as_bytes());
+    match packed_digits(int) {
+        Some((digits, length)) => {
+            out.bytes[..8].copy_from_slice(&digits.to_le_bytes());
+            out.length = length as u8;
+        }
+        None => out.push(itoa::Buffer::new().format(int).as_bytes()),
+    }
     out
 }
 
@@ -148,6 +169,14 @@ mod tests {
         ];
         for (double, precision, text) in cases {
             assert_eq!(&*print_double(double, precision), text.as_bytes());
+        }
+    }
+
+    #[test]
+    fn integers_of_every_length_print_exactly() {
+        let edges = (0..19).flat_map(|power| [-1, 0, 1].map(|step| 10_i64.pow(power) + step));
+        for int in edges.chain((0..10_000).map(|four| four * 10_001)).chain(-20..20) {
+            assert_eq!(*print_int(int), *int.to_string().as_bytes());
         }
     }
 }

@@ -2,6 +2,7 @@
 //! short to cache anything or are built anew for each use.
 
 use super::{Flags, Regex};
+use crate::value::Recent;
 use crate::{Result, Value};
 use std::cell::RefCell;
 use std::hash::BuildHasher;
@@ -17,6 +18,7 @@ const MAX_PATTERN_BYTES: usize = 4096;
 type Bucket = Vec<(Box<[u8]>, Rc<Regex>)>;
 
 thread_local! {
+    static RECENT: Recent<Regex> = const { Recent::new() };
     static TABLE: RefCell<[Bucket; BUCKETS]> =
         const { RefCell::new([const { Vec::new() }; BUCKETS]) };
 }
@@ -24,14 +26,10 @@ thread_local! {
 /// The compiled form of `pattern`.
 #[inline]
 pub fn compile(pattern: &Value, flags: Flags) -> Result<Rc<Regex>> {
-    if let Some(regex) = pattern.cached::<Regex>().filter(|regex| regex.flags == flags) {
-        return Ok(regex);
-    }
-    let regex = look_up(&pattern.text(), flags)?;
-    pattern.set_cached(regex.clone());
-    Ok(regex)
+    pattern.parsed(&RECENT, |regex| regex.flags == flags, || look_up(&pattern.text(), flags))
 }
 
+#[inline(never)]
 fn look_up(pattern: &[u8], flags: Flags) -> Result<Rc<Regex>> {
     if pattern.len() > MAX_PATTERN_BYTES {
         return Regex::new(pattern, flags).map(Rc::new);

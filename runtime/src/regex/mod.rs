@@ -9,6 +9,7 @@ mod alphabet;
 mod cache;
 mod dfa;
 mod fault;
+mod landmark;
 mod language;
 mod matches;
 mod nfa;
@@ -92,7 +93,8 @@ impl Captures {
         if self.slots.len() == 2 * groups + 2 {
             self.slots.fill(UNSET);
         } else {
-            self.slots = SmallVec::from_elem(UNSET, 2 * groups + 2);
+            self.slots.clear();
+            (0..2 * groups + 2).for_each(|_| self.slots.push(UNSET));
         }
     }
 }
@@ -130,9 +132,13 @@ impl Regex {
         with_stack_for(&self.tree, || about::describe(&self.tree))
     }
 
+    #[inline]
     pub fn is_match(&self, subject: &Value) -> Result<bool> {
         let subject = Subject { text: &subject.text(), starts_line: true };
-        self.find(subject, Want::Existence, &mut Captures::default())
+        match self.program.as_ref().and_then(|program| program.match_literal(subject.text)) {
+            Some(found) => Ok(found),
+            None => self.find(subject, Want::Existence, &mut Captures::default()),
+        }
     }
 
     /// The byte offsets of the first match, and then of each group that took part in it.

@@ -1,5 +1,6 @@
 //! Compiles a pattern for the walker, and works out when the walker's answer is Tcl's.
 
+use super::landmark::Landmark;
 use super::set::Set;
 use super::tree::{Look, Node, Prefer, Repeat, Tree, UNBOUNDED};
 use memchr::memmem::Finder;
@@ -153,6 +154,7 @@ pub struct Program {
     pub leading_run: Option<u32>,
     /// Text that every match holds, if `starts` does not look for it already.
     pub required: Option<Box<Finder<'static>>>,
+    pub landmark: Option<Landmark>,
     pub has_backrefs: bool,
     pub nocase: bool,
 }
@@ -211,7 +213,10 @@ impl Program {
             _ => gates[0].to_starts(),
         };
         let is_slow_to_fail = !matches!(starts, Starts::Anchored | Starts::Text(_));
-        let required = is_slow_to_fail.then(|| required_text(&ops)).flatten().map(finder);
+        let landmark = Landmark::choose(&ops, &starts);
+        let required = is_slow_to_fail.then(|| required_text(&ops)).flatten();
+        let is_landmark = |text: &[u8]| landmark.as_ref().is_some_and(|it| it.is_text(text));
+        let required = required.filter(|text| !is_landmark(text)).map(finder);
         let leading_run = match first {
             Some(Op::Run(run)) if run.max == UNBOUNDED && !traits.backrefs => Some(run.set),
             _ => None,
@@ -219,6 +224,7 @@ impl Program {
         Some(Program {
             gates,
             required,
+            landmark,
             ops,
             tables,
             proof,
@@ -229,9 +235,22 @@ impl Program {
             nocase: tree.nocase,
         })
     }
+
+    /// Whether the pattern occurs in the whole of `text`, if it is only text and anchors.
+    #[inline]
+    pub fn match_literal(&self, text: &[u8]) -> Option<bool> {
+        use {Look::End, Look::Start, Op::Match, Op::Text};
+        Some(match (&*self.ops, &self.starts) {
+            ([Text(_), Match], Starts::Text(finder)) => finder.find(text).is_some(),
+            ([Op::Look(Start), Text(wanted), Match], _) => text.starts_with(wanted),
+            ([Text(wanted), Op::Look(End), Match], _) => text.ends_with(wanted),
+            ([Op::Look(Start), Text(wanted), Op::Look(End), Match], _) => text == wanted,
+            _ => return None,
+        })
+    }
 }
 
-fn finder(text: &[u8]) -> Box<Finder<'static>> {
+pub fn finder(text: &[u8]) -> Box<Finder<'static>> {
     Box::new(Finder::new(text).into_owned())
 }
 

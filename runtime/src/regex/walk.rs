@@ -91,8 +91,14 @@ pub fn find(
     };
     let exhaustive = program.proof == Proof::Uniqueness && want != Want::Existence;
     let goal = Goal { exhaustive, prefer: Some(program.prefer), end: None };
-    let mut from = 0;
-    while let Some(start) = next_start(program, text, from) {
+    // The landmark has told all it can about the starts before `unsurveyed`.
+    let (mut from, mut unsurveyed) = (0, 0);
+    loop {
+        if let Some(landmark) = program.landmark.as_ref().filter(|_| from >= unsurveyed) {
+            let Some(starts) = landmark.survey(program, text, from) else { break };
+            (from, unsurveyed) = (starts.start, starts.end);
+        }
+        let Some(start) = next_start(program, text, from) else { break };
         if let Some(end) = walker.walk(0, start, goal)? {
             if exhaustive {
                 std::mem::swap(walker.captures, &mut walker.best);

@@ -50,11 +50,27 @@ pub fn pad(out: &mut Vec<u8>, byte: u8, count: usize) -> Result<()> {
 /// Appends the text of `value`, within the memory budget.
 #[inline(always)]
 pub fn push_value(out: &mut Vec<u8>, value: &Value) -> Result<()> {
-    if let Some(text) = value.as_text() {
-        push(out, text)
-    } else if let Some(int) = value.as_int() {
-        push(out, itoa::Buffer::new().format(int).as_bytes())
-    } else {
-        push(out, &value.text())
+    let Some((bits, length)) = value.packed_text() else { return push(out, &value.text()) };
+    // A copy of a fixed size is two stores, where one of the exact size would be a call.
+    let end = out.len() + length;
+    if out.capacity() - out.len() < size_of::<u128>() {
+        return push(out, &bits.to_le_bytes()[..length]);
     }
+    out.extend_from_slice(&bits.to_le_bytes());
+    out.truncate(end);
+    Ok(())
+}
+
+/// The texts of `parts`, joined. A long result is allocated once.
+#[inline]
+pub fn joined(parts: &[Value]) -> Result<Value> {
+    let write = |out: &mut Vec<u8>| parts.iter().try_for_each(|part| push_value(out, part));
+    let size = |part: &Value| part.as_text().map_or(20, <[u8]>::len);
+    let size = parts.iter().map(size).fold(0, usize::saturating_add);
+    if size <= REUSED {
+        return build(write);
+    }
+    let mut out = budget::with_capacity(size)?;
+    write(&mut out)?;
+    Ok(Value::from_text_vec(out))
 }

@@ -21,6 +21,22 @@ pub fn to_lower(string: &Value) -> Value {
 /// The whole string in `case`.
 #[inline]
 pub fn to_case(string: &Value, case: Case) -> Value {
+    let short = match case {
+        Case::Lower => string.map_inline_ascii(|bytes| flip_case(bytes, b'A')),
+        Case::Upper => string.map_inline_ascii(|bytes| flip_case(bytes, b'a')),
+        Case::Title => None,
+    };
+    short.unwrap_or_else(|| convert(string, case))
+}
+
+/// Eight ASCII bytes, with those in the alphabet that starts at `first` in the other case.
+#[inline(always)]
+fn flip_case(bytes: u64, first: u8) -> u64 {
+    let at_least = |byte: u8| bytes + u64::from_ne_bytes([0x80 - byte; 8]);
+    bytes ^ (at_least(first) & !at_least(first + 26) & u64::from_ne_bytes([0x80; 8])) >> 2
+}
+
+fn convert(string: &Value, case: Case) -> Value {
     let text = string.text();
     if !string.is_ascii() {
         let mut out = Vec::with_capacity(text.len());
@@ -110,5 +126,15 @@ mod tests {
     #[test]
     fn no_character_grows() {
         assert_eq!(to_lower(&"\u{23a}\u{212a}".into()), "\u{23a}k");
+    }
+
+    #[test]
+    fn short_strings_change_case_as_long_ones_do() {
+        let ascii: Vec<u8> = (0..0x80).collect();
+        for string in ascii.windows(INLINE_BYTES).chain(ascii.chunks(3)).map(Value::from_text) {
+            for case in [Case::Lower, Case::Upper] {
+                assert_eq!(to_case(&string, case), convert(&string, case));
+            }
+        }
     }
 }

@@ -7,6 +7,9 @@ use std::cmp::Ordering;
 /// `string compare`: by code point, which is the order of UTF-8 bytes too.
 #[inline]
 pub fn compare(left: &Value, right: &Value) -> Ordering {
+    if let (Some(left), Some(right)) = (left.packed_text(), right.packed_text()) {
+        return (left.0.swap_bytes(), left.1).cmp(&(right.0.swap_bytes(), right.1));
+    }
     match (left.as_text(), right.as_text()) {
         (Some(left), Some(right)) => left.cmp(right),
         _ => compare_converting(left, right),

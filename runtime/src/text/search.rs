@@ -63,6 +63,9 @@ pub fn first(needle: &Value, haystack: &Value, start: Index) -> Option<usize> {
 /// `string last`: the match must end at or before `last`.
 pub fn last(needle: &Value, haystack: &Value, last: Index) -> Option<usize> {
     let end = Index::range(Index::Start(0), last, length(haystack)).end;
+    if let Some(text) = haystack.as_ascii() {
+        return find_last(&needle.text(), &text[..end]);
+    }
     if let Some(bytes) = searchable_bytes(needle, haystack) {
         return find_last(&needle.bytes(), &bytes[..end]);
     }
@@ -103,6 +106,15 @@ pub fn trim(string: &Value, set: Option<&Value>, ends: Ends) -> Value {
     let Some(set) = set else {
         return trim_while(string, ends, |code| code == 0 || Class::Space.contains(code));
     };
+    if let Some(set) = set.as_ascii().filter(|set| set.len() < 16) {
+        // No byte of a longer character is ASCII, so nothing needs decoding.
+        let is_kept = |byte: &u8| set.iter().all(|member| member != byte);
+        let text = &*string.text();
+        let last = |text: &[u8]| text.iter().rposition(is_kept).map_or(0, |at| at + 1);
+        let end = if ends == Ends::Left { text.len() } else { last(text) };
+        let first = || text[..end].iter().position(is_kept).unwrap_or(end);
+        return part(string, text, if ends == Ends::Right { 0 } else { first() }..end);
+    }
     let set = set.text();
     if set.len() > 256 {
         let members: std::collections::HashSet<u32> = utf8::chars(&set).collect();

@@ -147,7 +147,7 @@ pub fn reverse(string: &Value) -> Value {
 /// `string cat`.
 pub fn cat(parts: &[Value]) -> Result<Value> {
     if parts.len() > 1 && parts.iter().all(|part| part.as_text().is_some()) {
-        return build::build(|out| parts.iter().try_for_each(|part| build::push_value(out, part)));
+        return build::joined(parts);
     }
     let mut joined = Value::EMPTY;
     parts.iter().try_for_each(|part| joined.append(part))?;

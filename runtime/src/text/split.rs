@@ -16,6 +16,16 @@ pub fn split(string: &Value, separators: Option<&Value>) -> Result<Value> {
             let found = || memchr::memchr_iter(only, &text);
             pieces(&text, found().count(), found().map(|at| (at, 1)))
         }
+        Some(&[only @ 0..0x80]) if text.len() >= 8 => {
+            let mut found = positions(only, &text);
+            let count = found.count_ones() as usize;
+            let next = |_| {
+                let at = found.trailing_zeros() as usize;
+                found &= found - 1;
+                (at, 1)
+            };
+            pieces(&text, count, (0..count).map(next))
+        }
         Some(&[only @ 0..0x80]) => at_bytes(&text, |byte| byte == only),
         Some(set) if set.is_ascii() => {
             let mut members = [false; 256];
@@ -24,6 +34,21 @@ pub fn split(string: &Value, separators: Option<&Value>) -> Result<Value> {
         }
         Some(set) => at_chars(&text, set),
     }
+}
+
+/// A bit for each place where `byte` is in a text of 8 to 64 bytes.
+#[inline]
+fn positions(byte: u8, text: &[u8]) -> u64 {
+    const LOW: u64 = u64::from_le_bytes([0x7f; 8]);
+    let in_word = |bytes: &[u8; 8]| {
+        let others = u64::from_le_bytes(*bytes) ^ u64::from_le_bytes([byte; 8]);
+        let equal = !(((others & LOW) + LOW) | others | LOW) >> 7;
+        // The product gathers the low bit of each byte in its top byte.
+        equal.wrapping_mul(0x0102_0408_1020_4080) >> 56
+    };
+    let last = text.last_chunk().map_or(0, |bytes| in_word(bytes) << (text.len() - 8));
+    let words = text.as_chunks().0.iter().enumerate();
+    words.fold(last, |found, (number, bytes)| found | in_word(bytes) << (8 * number))
 }
 
 #[inline]
@@ -122,5 +147,16 @@ mod tests {
     #[test]
     fn joining_prints_numbers() {
         assert_eq!(join(&[1.into(), "é".into(), 2.5.into()], &", ".into()).unwrap(), "1, é, 2.5");
+    }
+
+    #[test]
+    fn a_separator_is_found_at_every_place_in_text_of_any_length() {
+        for length in 1..70 {
+            for at in 0..length {
+                let (before, after) = ("-".repeat(at), "-".repeat(length - at - 1));
+                let pieces = split(&format!("{before},{after}").into(), Some(&",".into()));
+                assert_eq!(pieces.unwrap(), crate::list_of![before, after]);
+            }
+        }
     }
 }

@@ -19,6 +19,8 @@ pub(crate) struct Text {
     /// Zero until computed.
     hash: Cell<u32>,
     ascii: Cell<Option<bool>>,
+    /// The number of characters in short text. Zero until counted.
+    count: Cell<u8>,
 }
 
 #[derive(Default)]
@@ -29,23 +31,21 @@ struct CharIndex {
 }
 
 impl CharIndex {
-    /// Brings the index up to date with text that has grown.
-    fn extend(&mut self, text: &[u8]) {
-        // Appended bytes can complete a sequence that began before the last mark, so go back two.
-        self.marks.truncate(self.marks.len().saturating_sub(1));
-        let mut at = self.marks.pop().unwrap_or(0) as usize;
-        let mut count = self.marks.len() * STRIDE;
-        while at < text.len() {
-            if count.is_multiple_of(STRIDE) {
-                self.marks.push(at as u32);
-                if text.get(at..at + STRIDE).is_some_and(<[u8]>::is_ascii) {
-                    (at, count) = (at + STRIDE, count + STRIDE);
-                    continue;
-                }
-            }
-            (at, count) = (at + utf8::decode(&text[at..]).1, count + 1);
+    /// Brings the index up to date with text that has grown from the length `at`.
+    fn extend(&mut self, text: &[u8], mut at: usize) {
+        if matches!(text.get(at), Some(0x80..=0xbf)) {
+            // These bytes can complete a sequence that began before the last mark, so go back two.
+            self.marks.truncate(self.marks.len().saturating_sub(1));
+            at = self.marks.pop().unwrap_or(0) as usize;
+            self.count = self.marks.len() * STRIDE;
         }
-        self.count = count;
+        while at < text.len() {
+            if self.count.is_multiple_of(STRIDE) {
+                self.marks.push(at as u32);
+            }
+            let (count, length) = utf8::advance(&text[at..], STRIDE - self.count % STRIDE);
+            (at, self.count) = (at + length, self.count + count);
+        }
     }
 }
 
@@ -53,7 +53,8 @@ impl From<Vec<u8>> for Text {
     #[inline]
     fn from(bytes: Vec<u8>) -> Text {
         let bytes = bytes.into();
-        Text { bytes, index: OnceCell::new(), hash: Cell::new(0), ascii: Cell::new(None) }
+        let (index, hash, ascii, count) = Default::default();
+        Text { bytes, index, hash, ascii, count }
     }
 }
 
@@ -103,11 +104,12 @@ impl Text {
             _ => bytes.extend_from_slice(more),
         }
         self.hash.set(0);
+        self.count.set(0);
         if self.ascii.get() == Some(true) {
             self.ascii.set(Some(more.is_ascii()));
         }
         if let Some(index) = self.index.get_mut() {
-            index.extend(&self.bytes);
+            index.extend(&self.bytes, self.bytes.len() - more.len());
         }
         Ok(())
     }
@@ -117,11 +119,14 @@ impl Text {
         let layout = if self.is_ascii() {
             Layout::Ascii
         } else if self.bytes.len() <= SHORT {
-            Layout::Short
+            if self.count.get() == 0 {
+                self.count.set(utf8::count(&self.bytes) as u8);
+            }
+            Layout::Short { count: self.count.get().into() }
         } else {
             Layout::Indexed(self.index.get_or_init(|| {
                 let mut index = Box::<CharIndex>::default();
-                index.extend(&self.bytes);
+                index.extend(&self.bytes, 0);
                 index
             }))
         };
@@ -139,14 +144,16 @@ pub struct Chars<'a> {
 #[derive(Clone, Copy)]
 enum Layout<'a> {
     Ascii,
-    Short,
+    Short { count: usize },
     Indexed(&'a CharIndex),
 }
 
 impl<'a> Chars<'a> {
     #[inline]
     pub(crate) fn short(text: TextRef<'a>, ascii: bool) -> Self {
-        Chars { text, layout: if ascii { Layout::Ascii } else { Layout::Short } }
+        let layout =
+            if ascii { Layout::Ascii } else { Layout::Short { count: utf8::count(&text) } };
+        Chars { text, layout }
     }
 
     #[inline]
@@ -164,7 +171,7 @@ impl<'a> Chars<'a> {
     pub fn len(&self) -> usize {
         match self.layout {
             Layout::Ascii => self.text.len(),
-            Layout::Short => utf8::chars(&self.text).count(),
+            Layout::Short { count } => count,
             Layout::Indexed(index) => index.count,
         }
     }
@@ -180,7 +187,8 @@ impl<'a> Chars<'a> {
         let text = self.text();
         match self.layout {
             Layout::Ascii => position.min(text.len()),
-            Layout::Short => utf8::offset(text, position),
+            Layout::Short { count } if position >= count => text.len(),
+            Layout::Short { .. } => utf8::offset(text, position),
             Layout::Indexed(index) => {
                 let (block, within) = (position / STRIDE, position % STRIDE);
                 let Some(&start) = index.marks.get(block) else { return text.len() };
@@ -197,7 +205,7 @@ impl<'a> Chars<'a> {
     pub fn position(&self, offset: usize) -> usize {
         match self.layout {
             Layout::Ascii => offset,
-            Layout::Short => utf8::count(&self.text[..offset]),
+            Layout::Short { .. } => utf8::count(&self.text[..offset]),
             Layout::Indexed(index) => {
                 let block = index.marks.partition_point(|&mark| mark as usize <= offset) - 1;
                 block * STRIDE + utf8::count(&self.text[index.marks[block] as usize..offset])

@@ -112,23 +112,42 @@ impl DoubleEndedIterator for Codes<'_> {
     }
 }
 
+/// How many of the next eight bytes are ASCII before one is not. Near the end it looks at one.
+#[inline(always)]
+fn ascii_ahead(text: &[u8]) -> usize {
+    match text.first_chunk() {
+        Some(&bytes) => {
+            (u64::from_le_bytes(bytes) & u64::from_le_bytes([0x80; 8])).trailing_zeros() as usize
+                / 8
+        }
+        None => text.first().is_some_and(u8::is_ascii).into(),
+    }
+}
+
+/// Passes up to `most` characters. Returns how many there were, and their length in bytes.
+#[inline]
+pub(super) fn advance(text: &[u8], most: usize) -> (usize, usize) {
+    let (mut count, mut at) = (0, 0);
+    while count < most && at < text.len() {
+        let (characters, bytes) = match ascii_ahead(&text[at..]).min(most - count) {
+            0 => (1, decode(&text[at..]).1),
+            ascii => (ascii, ascii),
+        };
+        (count, at) = (count + characters, at + bytes);
+    }
+    (count, at)
+}
+
 /// The number of characters, by scanning.
 #[inline]
 pub fn count(text: &[u8]) -> usize {
-    if text.is_ascii() { text.len() } else { chars(text).count() }
+    if text.is_ascii() { text.len() } else { advance(text, usize::MAX).0 }
 }
 
 /// The byte offset of the character at `index`, by scanning; the length if there is none.
 #[inline]
 pub fn offset(text: &[u8], index: usize) -> usize {
-    let mut at = 0;
-    for _ in 0..index {
-        if at == text.len() {
-            break;
-        }
-        at += decode(&text[at..]).1;
-    }
-    at
+    advance(text, index).1
 }
 
 /// Text as Rust's. A stray byte reads as Latin-1, and a surrogate as U+FFFD.

@@ -20,6 +20,7 @@ pub enum Test {
 
 impl Test {
     /// Whether `string` passes. Unless `strict`, the empty string passes every test.
+    #[inline]
     pub fn passes(self, string: &Value, strict: bool) -> bool {
         match self {
             Test::List => crate::list::length(string).is_ok(),
@@ -52,7 +53,7 @@ impl Test {
         let text = &*string.text();
         let position = match self {
             _ if text.is_empty() => Some(0),
-            Test::Every(class) => first_outside(class, text),
+            Test::Every(class) => first_outside(class, text).map(|at| utf8::count(&text[..at])),
             Test::Boolean(_) => Some(0),
             Test::Double => Some(number_length(text, false)),
             Test::Integer(_) => Some(number_length(text, true)).filter(|&end| end < text.len()),
@@ -66,10 +67,18 @@ impl Test {
     }
 }
 
+/// The offset of the first character that is not in `class`.
 #[inline]
 fn first_outside(class: Class, text: &[u8]) -> Option<usize> {
-    let ascii = text.iter().position(|&byte| !class.contains_ascii(byte))?;
-    Some(ascii + utf8::chars(&text[ascii..]).position(|code| !class.contains(code))?)
+    let mut at = 0;
+    loop {
+        at += text[at..].iter().position(|&byte| !class.contains_ascii(byte))?;
+        let (code, length) = utf8::decode(&text[at..]);
+        if !class.contains(code) {
+            return Some(at);
+        }
+        at += length;
+    }
 }
 
 /// The length of the number that starts `text`, with the space around it.

@@ -1,11 +1,13 @@
 //! [`Value`]: a string that remembers what it was made from, and what it has been read as.
 
 mod forms;
+mod recent;
 mod repr;
 mod slot;
 mod string;
 
 pub use forms::Bytes;
+pub(crate) use recent::Recent;
 pub use repr::{INLINE_BYTES, Value};
 pub use slot::Slot;
 pub use string::TextRef;

@@ -8,7 +8,7 @@ use super::forms::Forms;
 use super::{Custom, View};
 use crate::budget::{self, Buffer};
 use crate::text::Text;
-use crate::{Dict, List};
+use crate::{Dict, List, number};
 use num_bigint::BigInt;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::marker::PhantomData;
@@ -187,13 +187,37 @@ impl Value {
         u128::from(self.0.head() >> 8) | u128::from(u64::from_le(self.0.tail)) << 56
     }
 
-    /// The two strings joined, if both and the result are inline.
+    /// The text of an inline string or a small integer, first byte lowest, and its length.
+    #[inline(always)]
+    pub(crate) fn packed_text(&self) -> Option<(u128, usize)> {
+        match self.inline_len() {
+            Some(length) => Some((self.inline_bits(), length)),
+            None => {
+                number::packed_digits(self.as_int()?).map(|(bits, length)| (bits.into(), length))
+            }
+        }
+    }
+
+    /// The two strings joined, if neither they nor the result need the heap.
     #[inline]
     pub(super) fn join_inline(&self, other: &Value) -> Option<Value> {
-        let (left, right) = (self.inline_len()?, other.inline_len()?);
-        (left + right <= INLINE_BYTES).then(|| {
-            let bits = self.inline_bits() | other.inline_bits() << (left * 8);
-            Value::from_inline_bits(bits, left + right)
+        let (first, left) = self.packed_text()?;
+        if left == 0 {
+            // A number stays one.
+            return (!other.is_counted() && other.as_double().is_none()).then(|| other.clone());
+        }
+        let (second, right) = other.packed_text()?;
+        (left + right <= INLINE_BYTES)
+            .then(|| Value::from_inline_bits(first | second << (left * 8), left + right))
+    }
+
+    /// An inline ASCII string with its bytes changed eight at a time. `change` must keep ASCII as
+    /// ASCII, and zeros as zeros.
+    #[inline(always)]
+    pub(crate) fn map_inline_ascii(&self, change: impl Fn(u64) -> u64) -> Option<Value> {
+        self.is_inline_ascii().then(|| {
+            let head = change(self.0.head() >> 8) << 8 | u64::from(self.0.tag());
+            Value::plain(head, change(self.0.tail))
         })
     }
 

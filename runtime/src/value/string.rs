@@ -190,6 +190,9 @@ impl Value {
     /// Whether this is the empty string. No string form is made to find out.
     #[inline]
     pub fn is_empty(&self) -> bool {
+        if !self.is_counted() {
+            return self.is_identical(&Value::EMPTY);
+        }
         match self.view() {
             View::Text(text) | View::Bytes(text) => text.is_empty(),
             View::List(list) => list.is_empty(),
@@ -289,6 +292,9 @@ impl Value {
 
     #[inline(never)]
     fn text_equals(&self, other: &Value) -> bool {
+        if let (Some(left), Some(right)) = (self.as_text(), other.as_text()) {
+            return left == right;
+        }
         if let (View::Bytes(left), View::Bytes(right)) = (self.view(), other.view()) {
             return left == right;
         }
