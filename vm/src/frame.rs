@@ -268,7 +268,8 @@ impl Interp {
             let slot = &self.fiber.stack[frame.base + saved.map_or(index, |pair| pair.1.index())];
             slot.value().cloned().or_else(|| slot.link()?.value()).unwrap_or_default()
         };
-        let mut words = vec![value(0)];
+        let mut words = Vec::with_capacity(usize::from(frame.given) + 2);
+        words.push(value(0));
         if let Some(context) = &frame.context {
             context.complete_words(&mut words);
         }

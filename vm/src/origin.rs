@@ -71,6 +71,17 @@ impl Interp {
         )
     }
 
+    /// The same as [`Interp::origin_of`], if that is in a file.
+    pub fn file_origin_of(&self, body: &Value) -> Option<Origin> {
+        // A proc that makes procs usually computes their bodies, and may do it often.
+        if self.is_proc_scope(self.scope())
+            && !self.fiber.top().code.unit.constants.iter().take(64).any(|it| it.is_identical(body))
+        {
+            return None;
+        }
+        self.origin_of(body).filter(|origin| origin.file.is_some())
+    }
+
     /// Where `body` starts, if it is a braced word of the running command.
     pub fn origin_of(&self, body: &Value) -> Option<Origin> {
         let recent = &self.fiber.frames[self.fiber.frames.len().saturating_sub(16)..];

@@ -30,8 +30,7 @@ fn proc_command(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     })?;
     let procedure = Procedure::new(&args[1], args[2].clone())
         .map_err(|error| error.with_note(format_args!("creating proc \"{tail}\"")))?;
-    let procedure =
-        procedure.with_origin(interp.origin_of(&args[2]).filter(|origin| origin.file.is_some()));
+    let procedure = procedure.with_origin(interp.file_origin_of(&args[2]));
     interp.define_command(&home, &tail, Implementation::Proc(Rc::new(procedure)));
     Ok(Value::EMPTY)
 }

@@ -62,6 +62,11 @@ handlers! { |interp, w|
         let value = linked(interp, w, var, false)?.plain()?;
         Some(store(interp, w, dst, value))
     },
+    LoadNamed { dst, name } => {
+        let name = w.take(name)?;
+        (*interp.top_pointer()).dst = dst.into();
+        Some(interp.get_var(&name).and_then(|value| interp.accept_value(value)))
+    },
     Store { var, src } => change(interp, w, var, None, [src], |value, [new]| {
         *value = new;
         Ok(())
@@ -128,11 +133,19 @@ handlers! { |interp, w|
     Mul { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mul, dst, lhs, operand(interp, rhs)),
     Div { dst, lhs, rhs } => arithmetic(interp, w, Arith::Div, dst, lhs, operand(interp, rhs)),
     Mod { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mod, dst, lhs, operand(interp, rhs)),
+    And { dst, lhs, rhs } => arithmetic(interp, w, Arith::And, dst, lhs, operand(interp, rhs)),
+    Or { dst, lhs, rhs } => arithmetic(interp, w, Arith::Or, dst, lhs, operand(interp, rhs)),
+    Xor { dst, lhs, rhs } => arithmetic(interp, w, Arith::Xor, dst, lhs, operand(interp, rhs)),
+    Shl { dst, lhs, rhs } => arithmetic(interp, w, Arith::Shl, dst, lhs, operand(interp, rhs)),
+    Shr { dst, lhs, rhs } => arithmetic(interp, w, Arith::Shr, dst, lhs, operand(interp, rhs)),
     AddConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Add, dst, lhs, Src::constant(rhs)),
     SubConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Sub, dst, lhs, Src::constant(rhs)),
     MulConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mul, dst, lhs, Src::constant(rhs)),
     DivConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Div, dst, lhs, Src::constant(rhs)),
     ModConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Mod, dst, lhs, Src::constant(rhs)),
+    AndConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::And, dst, lhs, Src::constant(rhs)),
+    OrConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Or, dst, lhs, Src::constant(rhs)),
+    XorConst { dst, lhs, rhs } => arithmetic(interp, w, Arith::Xor, dst, lhs, Src::constant(rhs)),
     AddInt { dst, lhs, rhs } => compute(interp, w, dst, [operand(interp, lhs)], |[lhs]| Arith::Add.apply(lhs, &Value::int(rhs.into()))),
     Compare { test, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| Ok(test.holds(arith::compare(lhs, rhs)).into())),
     Unary { op, dst, src } => compute(interp, w, dst, [src], |[value]| op::unary(op, value)),

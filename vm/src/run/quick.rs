@@ -212,7 +212,7 @@ handlers! { |interp, pc, w|
     JumpIfMore { state, target } => iteration(w, state).map(|(items, at)| Flow::JumpIf(items.at(at).is_some(), target.0)),
     Fetch { dst, state } => {
         let (items, at) = iteration(w, state)?;
-        let item = items.at(at)?.clone();
+        let item = items.at(at).cloned().unwrap_or_default();
         w.after(state, 1).overwrite(Value::int(at + 1).into());
         Some(Flow::Store(dst, item))
     },
