@@ -9,6 +9,12 @@ check a-deleted-namespace-lasts-while-it-runs {
     namespace eval dying {variable v 5; proc p {} {variable v; namespace delete ::dying; list $v [namespace exists ::dying]}}
     dying::p
 } {5 0}
+check a-full-name-follows-a-namespace-that-is-made-again {
+    namespace eval ::outer::inner {variable v 1}
+    set name ::outer::inner::v
+    list [set $name] [namespace eval ::outer {namespace delete ::outer; info exists ::outer::inner::v}] \
+        [namespace eval ::outer::inner {variable v 2}] [set $name]
+} {1 0 {} 2}
 check namespace-code-remembers-its-namespace {eval [namespace eval wrapped {namespace code {namespace current}}]} ::wrapped
 check an-ensemble-accepts-abbreviations {
     namespace eval tool {namespace export *; namespace ensemble create; proc first {a} {return $a}}

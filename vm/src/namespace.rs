@@ -3,11 +3,13 @@
 use crate::variable::Slot;
 use crate::{Builtin, Command, Interp};
 use rachis_runtime::{Error, OrderedMap, Result, Value, error, glob, name, stack};
-use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 
 /// The deepest that namespaces may nest.
 const MOST_DEPTH: usize = 1000;
+
+const RECENT: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Life {
@@ -33,6 +35,8 @@ pub struct Namespace {
     life: Cell<Life>,
     children: RefCell<OrderedMap<Rc<Namespace>>>,
     commands: RefCell<OrderedMap<Rc<Command>>>,
+    /// In a global namespace: those lately found by their full names.
+    recent: OnceCell<Box<[RefCell<Weak<Namespace>>; RECENT]>>,
     /// Builtins that become commands when someone first looks.
     pending: Cell<&'static [Builtin]>,
     /// Each is a link to a cell.
@@ -75,6 +79,7 @@ impl Namespace {
             life: Cell::new(Life::Alive),
             children: RefCell::default(),
             commands: RefCell::default(),
+            recent: OnceCell::new(),
             pending: Cell::new(&[]),
             variables: RefCell::default(),
             exports: RefCell::default(),
@@ -150,8 +155,26 @@ impl Namespace {
 
     /// The namespace at the end of `path`, going down from this one.
     pub fn descend(self: &Rc<Self>, path: &[u8]) -> Option<Rc<Namespace>> {
-        name::segments(path)
-            .try_fold(self.clone(), |outer, segment| outer.child(&Value::from_text(segment)))
+        let walk = || {
+            name::segments(path)
+                .try_fold(self.clone(), |outer, segment| outer.child(&Value::from_text(segment)))
+        };
+        let Some(full_name @ [b':', b':', .., before_last, last]) =
+            path.strip_suffix(b"::").filter(|_| self.is_global())
+        else {
+            return walk();
+        };
+        let mix = full_name.len() + 3 * usize::from(*before_last) + 7 * usize::from(*last);
+        let mut recent = self.recent.get_or_init(Box::default)[mix % RECENT].borrow_mut();
+        let known = recent
+            .upgrade()
+            .filter(|it| it.full_name.as_text() == Some(full_name) && it.is_reachable());
+        known.or_else(|| walk().inspect(|found| *recent = Rc::downgrade(found)))
+    }
+
+    /// Whether its full name still leads to it.
+    fn is_reachable(&self) -> bool {
+        std::iter::successors(Some(self), |it| it.parent.as_deref()).all(|it| !it.is_deleted())
     }
 
     /// Gives the namespace builtins, which cost nothing until they are looked for.

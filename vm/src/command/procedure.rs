@@ -234,10 +234,10 @@ impl Interp {
     pub fn enter_in_place(&mut self, call: &OnStack, entry: Entry) -> Result<()> {
         let Entry { procedure, namespace, context, has_selector, as_caller } = entry;
         let skip = usize::from(has_selector && call.count > 0);
-        if skip == 1 {
-            if let [name, selector, ..] = &mut self.fiber.stack[call.start..] {
-                *selector = name.take();
-            }
+        if skip == 1
+            && let [name, selector, ..] = &mut self.fiber.stack[call.start..]
+        {
+            *selector = name.take();
         }
         let caller = as_caller.then(|| self.fiber.frames[self.scope().index()].called_from);
         self.enter_procedure(

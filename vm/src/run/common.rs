@@ -120,8 +120,8 @@ handlers! { |interp, w|
         w.consume(src);
         Some(updated)
     },
-    Global { var, name } => Some(link_outer(interp, w, var, name, true)?),
-    Variable { var, name } => Some(link_outer(interp, w, var, name, false)?),
+    Global { var, name } => link_outer(interp, w, var, name, true),
+    Variable { var, name } => link_outer(interp, w, var, name, false),
     Upvar { var, level, name } => {
         let scope = interp.scope_above(w.src(level).as_int()?.try_into().ok()?)?;
         let target = interp.cell_in_scope(scope, &w.take(name)?);

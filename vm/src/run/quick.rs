@@ -218,13 +218,15 @@ handlers! { |interp, pc, w|
     },
 
     Call { count, dst, base, site } => {
-        let cache = (&(*interp.top_pointer()).code).sites.get_unchecked(usize::from(site));
+        let frame = &*interp.top_pointer();
+        let cache = frame.code.sites.get_unchecked(usize::from(site));
         let entered = call(interp, pc, cache, dst, base, count)?;
         w.get_mut(base).overwrite((*cache.name.as_ptr()).clone().into());
         Some(entered)
     },
     CallNamed { count, dst, base, cache } => {
-        let cache = (&(*interp.top_pointer()).code).dynamic.get(usize::from(cache))?;
+        let frame = &*interp.top_pointer();
+        let cache = frame.code.dynamic.get(usize::from(cache))?;
         w.get(base).value().filter(|name| name.is_identical(&*cache.name.as_ptr()))?;
         call(interp, pc, cache, dst, base, count)
     },
