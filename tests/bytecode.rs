@@ -61,7 +61,7 @@ fn ensemble_subcommands_are_inlined() {
 
 #[test]
 fn reassigning_a_list_changes_it_in_place() {
-    assert_eq!(instructions(&[], "set l [lreplace $l 0 0]; return"), "Int Int Modify Return");
+    assert_eq!(instructions(&[], "set l [lreplace $l 0 0]; return"), "Update Return");
 }
 
 #[test]
