@@ -201,7 +201,7 @@ impl Interp {
     /// Runs one level of recursion on the native stack.
     #[inline]
     pub fn deeper<T>(&mut self, level: impl FnOnce(&mut Interp) -> Result<T>) -> Result<T> {
-        if self.native_depth >= MOST_NATIVE_DEPTH {
+        if self.native_depth >= self.most_depth.clamp(MOST_NATIVE_DEPTH / 4, MOST_NATIVE_DEPTH) {
             return Err(too_deep());
         }
         self.native_depth += 1;

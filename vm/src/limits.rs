@@ -10,7 +10,8 @@ use std::time::SystemTime;
 /// The most calls and jumps between checks.
 pub(crate) const FUEL: i32 = 10_000;
 
-/// The deepest that builtins may call one another on the native stack.
+/// The deepest that builtins may call one another on the native stack. Under the default recursion
+/// limit it is a quarter of this.
 pub(crate) const MOST_NATIVE_DEPTH: usize = 4000;
 
 /// The most frames that there may be, whatever the recursion limit.

@@ -1,7 +1,8 @@
 //! Writing the text of a list, so that it reads back as the same elements, and as one command.
 
 use crate::text::{build, is_space};
-use crate::{Dict, Result, Value, View, budget};
+use crate::{Dict, NameMap, Result, Value, View, budget};
+use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Quoting {
@@ -118,14 +119,25 @@ impl<'a> Remaining<'a> {
     }
 }
 
+/// A container whose writing waits for one of its elements.
+struct Enclosing<'a> {
+    parent: Remaining<'a>,
+    inner: &'a Value,
+    /// Where the element's text starts, and how many braces close it.
+    start: usize,
+    braces: usize,
+}
+
 /// Appends the text of a list or a dict, without recursion and without keeping inner texts.
 ///
 /// An inner list's text always takes braces, unless it is one bare word.
 pub(crate) fn write_nested(out: &mut Vec<u8>, container: &Value) -> Result<()> {
     let Some(mut current) = Remaining::of(container) else { return Ok(()) };
     out.reserve(64);
-    // The enclosing containers, each with the number of braces to close on returning to it.
-    let mut outer = smallvec::SmallVec::<[(Remaining, usize); 4]>::new();
+    let mut outer = smallvec::SmallVec::<[Enclosing; 4]>::new();
+    // Where long shared containers were written. A list of two copies of a list of two copies,
+    // and so on, is small in memory and would take for ever to walk.
+    let mut written = NameMap::<u128, Range<usize>>::default();
     let (mut first, mut rounds) = (true, 0_u32);
     loop {
         rounds = rounds.wrapping_add(1);
@@ -133,7 +145,12 @@ pub(crate) fn write_nested(out: &mut Vec<u8>, container: &Value) -> Result<()> {
             budget::poll()?;
         }
         let Some(mut item) = current.next() else {
-            let Some((parent, braces)) = outer.pop() else { return Ok(()) };
+            let Some(Enclosing { parent, inner, start, braces }) = outer.pop() else {
+                return Ok(());
+            };
+            if out.len() - start > 1024 && inner.is_shared() {
+                written.insert(inner.bits(), start..out.len());
+            }
             out.resize(out.len() + braces, b'}');
             (current, first) = (parent, false);
             continue;
@@ -154,7 +171,15 @@ pub(crate) fn write_nested(out: &mut Vec<u8>, container: &Value) -> Result<()> {
         if let Some(inner) = Remaining::of(item).filter(|_| !item.has_text()) {
             budget::reserve(out, 2 * wrappers + 3)?;
             out.resize(out.len() + wrappers + 1, b'{');
-            outer.push((std::mem::replace(&mut current, inner), wrappers + 1));
+            if let Some(earlier) = written.get(&item.bits()) {
+                budget::reserve(out, earlier.len() + wrappers + 2)?;
+                out.extend_from_within(earlier.clone());
+                out.resize(out.len() + wrappers + 1, b'}');
+                first = false;
+                continue;
+            }
+            let parent = std::mem::replace(&mut current, inner);
+            outer.push(Enclosing { parent, inner: item, start: out.len(), braces: wrappers + 1 });
             first = true;
             continue;
         }
@@ -181,6 +206,15 @@ mod tests {
     fn elements_are_quoted_as_tclsh_quotes_them() {
         let list = list_of!["#a", "#b", "a b", "", "a{b}", "a]{}", "b{", "\\", "\"a", "a\"", "$a"];
         assert_eq!(list, r#"{#a} #b {a b} {} a{b} a\]{} b\{ \\ {"a} a\" {$a}"#);
+    }
+
+    #[test]
+    fn a_list_shared_many_times_is_written_in_full() {
+        let (mut list, mut text) = (list_of!["a", "b"], "a b".to_owned());
+        for _ in 0..12 {
+            (list, text) = (list_of![&list, list_of![&list]], format!("{{{text}}} {{{{{text}}}}}"));
+        }
+        assert_eq!(list.to_string(), text);
     }
 
     fn awkward_text() -> impl Strategy<Value = String> {
