@@ -3,9 +3,9 @@
 use crate::variable::Slot;
 use rachis_compiler::bytecode::{Binary, Edit, Unary};
 use rachis_runtime::number::arith::{self, Arith};
-use rachis_runtime::value::{Custom, INLINE_BYTES};
+use rachis_runtime::value::Custom;
 use rachis_runtime::{
-    Error, Index, Result, Value, View, budget, dict, glob, list, list_of, regex, text,
+    Error, Index, Result, Value, View, dict, glob, list, list_of, regex, text,
 };
 
 /// An exception that has been caught, kept in a register.
@@ -54,7 +54,7 @@ pub(super) fn unary(op: Unary, value: &Value) -> Result<Value> {
 pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
     Ok(match op {
         Binary::Power => Arith::Pow.apply(lhs, rhs)?,
-        Binary::Concat => join([lhs, rhs].into_iter())?,
+        Binary::Concat => join(&[lhs.clone(), rhs.clone()])?,
         Binary::Same => (lhs == rhs).into(),
         Binary::Different => (lhs != rhs).into(),
         Binary::Order => (text::compare(lhs, rhs) as i64).into(),
@@ -103,39 +103,20 @@ fn captures(subject: &Value, pattern: &Value, nocase: bool) -> Result<Value> {
 
 /// The text of some values, joined. If only one is not empty, the result is that very value.
 #[inline]
-fn join<'a>(parts: impl Iterator<Item = &'a Value> + Clone) -> Result<Value> {
-    let mut filled = parts.clone().filter(|part| !part.is_empty());
-    let (Some(first), Some(_)) = (filled.next(), filled.next()) else {
-        return Ok(parts.clone().find(|part| !part.is_empty()).cloned().unwrap_or_default());
-    };
-    if parts.clone().any(|part| matches!(part.view(), View::Bytes(_))) {
-        let mut joined = first.clone();
-        parts.filter(|part| !part.is_empty()).skip(1).try_for_each(|part| joined.append(part))?;
-        return Ok(joined);
-    }
-    // Most results are short, and are gathered here without knowing their length beforehand.
-    let (mut short, mut length, mut parts) = ([0; 8 * INLINE_BYTES], 0, parts);
-    while let Some(part) = parts.next() {
-        let text = part.text();
-        if let Some(room) = short.get_mut(length..length + text.len()) {
-            room.copy_from_slice(&text);
-            length += text.len();
-            continue;
+fn join(parts: &[Value]) -> Result<Value> {
+    // Only a value on the heap can be a byte array, or be worth keeping for its form.
+    if parts.iter().any(Value::is_counted) {
+        let mut filled = parts.iter().filter(|part| !part.is_empty());
+        if filled.clone().nth(1).is_none() || parts.iter().any(|part| matches!(part.view(), View::Bytes(_))) {
+            return filled.try_fold(Value::EMPTY, |mut joined, part| joined.append(part).map(|()| joined));
         }
-        let rest: usize = parts.clone().map(|part| part.text().len()).sum();
-        let mut long = Vec::new();
-        budget::reserve(&mut long, length + text.len() + rest)?;
-        long.extend_from_slice(&short[..length]);
-        long.extend_from_slice(&text);
-        parts.for_each(|part| long.extend_from_slice(&part.text()));
-        return Ok(Value::from_text_vec(long));
     }
-    Ok(Value::from_text(&short[..length]))
+    text::build::joined(parts)
 }
 
 #[inline]
 pub(super) fn concat(parts: &mut [Slot]) -> Result<Value> {
-    let joined = join(parts.iter().filter_map(Slot::value));
+    let joined = join(Slot::as_values(parts).expect("temporaries hold values"));
     parts.iter_mut().for_each(Slot::release);
     joined
 }
