@@ -7,6 +7,7 @@ pub mod binary;
 pub mod budget;
 pub mod choice;
 pub mod clock;
+mod dialect;
 pub mod dict;
 pub mod encoding;
 pub mod error;
@@ -24,6 +25,7 @@ pub mod trace;
 pub mod value;
 pub mod zlib;
 
+pub use dialect::Dialect;
 pub use dict::Dict;
 pub use error::{Code, Error, Result};
 pub use index::Index;

@@ -1,6 +1,6 @@
 //! The shell's command line.
 
-use rachis_runtime::Value;
+use rachis_runtime::{Dialect, Value};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -14,6 +14,7 @@ Runs FILE. With no FILE, or with -, runs the script on standard input.
 Options:
   -e SCRIPT           run SCRIPT in place of a file
   -encoding NAME      read FILE in this encoding, in place of detecting it
+  --jim               speak Jim's dialect, as when called by the name jimsh
   --disassemble FILE  print the bytecode of FILE and its procs, and run nothing
   -h, --help          print this help
   --version           print the version
@@ -35,6 +36,7 @@ pub struct Arguments {
     pub program: Value,
     /// Whether that name is tclsh's, which asks for its command line and its ways.
     pub as_tclsh: bool,
+    pub dialect: Dialect,
     pub task: Task,
     pub encoding: Option<Value>,
     /// `argv`.
@@ -47,9 +49,13 @@ impl Arguments {
         let mut words = words.map(|word| Value::from_text(word.as_encoded_bytes())).peekable();
         let program = words.next().unwrap_or_default();
         let name = program.to_string();
-        let as_tclsh = Path::new(&name)
-            .file_name()
-            .is_some_and(|name| name.to_string_lossy().starts_with("tclsh"));
+        let is_called = |prefix| {
+            Path::new(&name)
+                .file_name()
+                .is_some_and(|name| name.to_string_lossy().starts_with(prefix))
+        };
+        let as_tclsh = is_called("tclsh");
+        let mut dialect = if is_called("jimsh") { Dialect::Jim } else { Dialect::Tcl };
         let (mut task, mut encoding) = (None, None);
         let is_option = |word: &Value| {
             if as_tclsh { *word == "-encoding" } else { word.text().starts_with(b"-") }
@@ -61,6 +67,7 @@ impl Arguments {
             match &*option.to_str() {
                 "-e" => task = Some(Task::Script(value()?)),
                 "-encoding" | "--encoding" => encoding = Some(value()?),
+                "--jim" => dialect = Dialect::Jim,
                 "--disassemble" => task = Some(Task::Disassemble(value()?)),
                 "-h" | "--help" => task = Some(Task::Help),
                 "--version" => task = Some(Task::Version),
@@ -75,6 +82,6 @@ impl Arguments {
         if encoding.is_some() && !matches!(task, Task::File(_) | Task::Disassemble(_)) {
             return Err("-encoding needs a file to apply to".into());
         }
-        Ok(Arguments { program, as_tclsh, task, encoding, rest: words.collect() })
+        Ok(Arguments { program, as_tclsh, dialect, task, encoding, rest: words.collect() })
     }
 }

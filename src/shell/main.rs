@@ -7,7 +7,7 @@ mod input;
 use arguments::{Arguments, HELP, Task};
 use rachis_runtime::encoding::Encoding;
 use rachis_runtime::error::Fatal;
-use rachis_runtime::{Result, Value};
+use rachis_runtime::{Dialect, Result, Value};
 use rachis_stdlib::system::source;
 use rachis_vm::Interp;
 use std::io::Write;
@@ -53,7 +53,10 @@ fn print(interp: &mut Interp, text: String) -> Result<Value> {
 }
 
 fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
-    rachis_stdlib::install(interp)?;
+    match arguments.dialect {
+        Dialect::Tcl => rachis_stdlib::install(interp)?,
+        Dialect::Jim => rachis_stdlib::jim::install(interp)?,
+    }
     let name = if let Task::File(path) = &arguments.task { path } else { &arguments.program };
     interp.set_var(&"argv0".into(), name.clone())?;
     interp.set_var(&"argv".into(), arguments.rest.as_slice().into())?;

@@ -11,6 +11,7 @@ mod clock;
 mod dict;
 pub mod event;
 mod format;
+pub mod jim;
 mod language;
 mod list;
 mod oo;

@@ -3,7 +3,7 @@
 
 use crate::frame::Scope;
 use crate::{Command, Interp, Namespace, Step};
-use rachis_runtime::{Error, OrderedMap, Result, Value, list_of};
+use rachis_runtime::{Dialect, Error, OrderedMap, Result, Value, list_of};
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
@@ -45,6 +45,7 @@ pub struct Realm {
     pub(crate) error_stack: RefCell<Value>,
     pub(crate) error_line: RefCell<rachis_runtime::trace::Line>,
     pub(crate) limits: crate::limits::Limits,
+    dialect: Cell<Dialect>,
     safe: Cell<bool>,
     deleted: Cell<bool>,
     finalizers: RefCell<Vec<Finalizer>>,
@@ -64,6 +65,7 @@ impl Realm {
             error_stack: RefCell::default(),
             error_line: RefCell::default(),
             limits: Default::default(),
+            dialect: Cell::default(),
             safe: Cell::new(false),
             deleted: Cell::new(false),
             finalizers: RefCell::default(),
@@ -96,6 +98,16 @@ impl Realm {
 
     pub fn set_safe(&self, safe: bool) {
         self.safe.set(safe);
+    }
+
+    /// The language of scripts here. It is set before the commands are installed.
+    #[inline]
+    pub fn dialect(&self) -> Dialect {
+        self.dialect.get()
+    }
+
+    pub fn set_dialect(&self, dialect: Dialect) {
+        self.dialect.set(dialect);
     }
 
     pub fn recursion_limit(&self) -> usize {

@@ -4,9 +4,7 @@ use crate::variable::Slot;
 use rachis_compiler::bytecode::{Binary, Edit, Unary};
 use rachis_runtime::number::arith::{self, Arith};
 use rachis_runtime::value::Custom;
-use rachis_runtime::{
-    Error, Index, Result, Value, View, dict, glob, list, list_of, regex, text,
-};
+use rachis_runtime::{Error, Index, Result, Value, View, dict, glob, list, list_of, regex, text};
 
 /// An exception that has been caught, kept in a register.
 pub(super) struct Caught(pub Error);
@@ -107,8 +105,11 @@ fn join(parts: &[Value]) -> Result<Value> {
     // Only a value on the heap can be a byte array, or be worth keeping for its form.
     if parts.iter().any(Value::is_counted) {
         let mut filled = parts.iter().filter(|part| !part.is_empty());
-        if filled.clone().nth(1).is_none() || parts.iter().any(|part| matches!(part.view(), View::Bytes(_))) {
-            return filled.try_fold(Value::EMPTY, |mut joined, part| joined.append(part).map(|()| joined));
+        if filled.clone().nth(1).is_none()
+            || parts.iter().any(|part| matches!(part.view(), View::Bytes(_)))
+        {
+            return filled
+                .try_fold(Value::EMPTY, |mut joined, part| joined.append(part).map(|()| joined));
         }
     }
     text::build::joined(parts)
