@@ -67,6 +67,8 @@ pub struct Interp {
     pub(crate) nested_runs: usize,
     /// How many builtins are calling others on the native stack.
     pub(crate) native_depth: usize,
+    /// Whether builtins are inlined, and commands and variables cached.
+    pub(crate) optimizes: bool,
     /// The step traces in force, which see every command.
     pub(crate) stepping: Vec<Rc<crate::CommandTrace>>,
     pub(crate) code_cache: CodeCache,
@@ -106,6 +108,7 @@ impl Interp {
             coroutine: None,
             nested_runs: 0,
             native_depth: 0,
+            optimizes: true,
             stepping: Vec::new(),
             code_cache: CodeCache::new(),
             host_cache: DynamicCache::default(),

@@ -38,7 +38,7 @@ impl SiteCache {
     }
 
     fn fill(&self, interp: &Interp, namespace: &Namespace, name: &Value, command: &Rc<Command>) {
-        if interp.stepping.is_empty() {
+        if interp.optimizes && interp.stepping.is_empty() {
             self.epoch.set(interp.command_epoch);
             self.key.set(namespace.key());
             self.command.replace(Some(command.clone()));
@@ -57,6 +57,13 @@ impl SiteCache {
 }
 
 impl Interp {
+    /// Stops inlining builtins and filling caches, so that a test can show that they change nothing.
+    pub fn disable_optimizations(&mut self) {
+        self.optimizes = false;
+        self.invalidate_inlining();
+        self.invalidate_variables();
+    }
+
     /// Follows imports, as far as none is traced.
     pub(super) fn look_through(&self, mut command: Rc<Command>) -> Rc<Command> {
         while !command.watched.get()
@@ -89,6 +96,9 @@ impl Interp {
 
     /// What the compiler may assume of a command.
     pub(crate) fn meaning(&self, command: Rc<Command>, subcommand: Option<&Value>) -> Resolved {
+        if !self.optimizes {
+            return Resolved::Other;
+        }
         let command = self.look_through(command);
         let inline = |command: &Command| command.builtin.get()?.inline;
         let Implementation::Ensemble(ensemble) = &*command.implementation.borrow() else {

@@ -150,11 +150,7 @@ impl Interp {
         } else {
             self.declare_variable(name)
         }?;
-        self.fiber.top().code.variable_cache(reg.index()).fill(
-            (self.variable_epoch, namespace.id()),
-            name,
-            &cell,
-        );
+        self.fiber.top().code.variable_cache(reg.index()).fill(self, &namespace, name, &cell);
         self.link_register(reg, cell)
     }
 }

@@ -118,8 +118,11 @@ impl VariableCache {
         cell.orphaned.get().is_none().then_some(cell)
     }
 
-    pub fn fill(&self, stamp: (u64, u64), name: &Value, cell: &Rc<Var>) {
-        self.outer.replace(Cached { stamp, name: name.clone(), cell: Rc::downgrade(cell) });
+    pub fn fill(&self, interp: &Interp, namespace: &Namespace, name: &Value, cell: &Rc<Var>) {
+        if interp.optimizes {
+            let stamp = (interp.variable_epoch, namespace.id());
+            self.outer.replace(Cached { stamp, name: name.clone(), cell: Rc::downgrade(cell) });
+        }
     }
 }
 
@@ -404,7 +407,7 @@ impl Interp {
                     let namespace = namespace.clone();
                     namespace.has_run_scripts.set(true);
                     let cell = self.find_in_namespace(&namespace, name, true, create)?;
-                    cache.fill((self.variable_epoch, namespace.id()), name, &cell);
+                    cache.fill(self, &namespace, name, &cell);
                     cell
                 }
             }
