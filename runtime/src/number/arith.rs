@@ -110,6 +110,25 @@ impl Arith {
     }
 
     pub fn apply(self, left: &Value, right: &Value) -> Result<Value> {
+        self.on_quick_numbers(left, right).map_or_else(|| self.on_any(left, right), Ok)
+    }
+
+    /// The result for operands that are quick to read, unless it is big or an error.
+    #[inline(always)]
+    fn on_quick_numbers(self, left: &Value, right: &Value) -> Option<Value> {
+        let (left, right) = (left.quick_number()?, right.quick_number()?);
+        if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
+            return self.on_ints(left, right).map(Value::int);
+        }
+        let double = |number: Value| {
+            let double = number.as_double().or_else(|| Some(number.as_int()? as f64));
+            double.filter(|double| !double.is_nan())
+        };
+        self.on_doubles(double(left)?, double(right)?).map(Value::double)
+    }
+
+    #[inline(never)]
+    fn on_any(self, left: &Value, right: &Value) -> Result<Value> {
         let read = |value| operand(value, self.symbol(), self.takes_doubles());
         match (read(left)?, read(right)?) {
             (Number::Int(left), Number::Int(right)) => match self.on_ints(left, right) {

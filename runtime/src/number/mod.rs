@@ -61,12 +61,21 @@ impl Value {
     /// The number that the value spells, if any. It may be NaN.
     #[inline]
     pub fn number(&self) -> Option<Number> {
-        if let Some(int) = self.as_int() {
-            Some(Number::Int(int))
-        } else if let Some(double) = self.as_double() {
-            Some(Number::Double(double))
-        } else {
-            self.parse_number()
+        self.as_small_number().or_else(|| self.parse_number())
+    }
+
+    #[inline(always)]
+    fn as_small_number(&self) -> Option<Number> {
+        self.as_int().map(Number::Int).or_else(|| self.as_double().map(Number::Double))
+    }
+
+    /// The value as an `Int` or a `Double`, if it is one or is a short, usual spelling of one.
+    /// Unlike a [`Number`], the answer stays in registers.
+    #[inline(always)]
+    pub(crate) fn quick_number(&self) -> Option<Value> {
+        match self.inline_text() {
+            Some(text) => parse::parse_short(text),
+            None => (!self.is_counted()).then(|| self.clone()),
         }
     }
 
@@ -142,6 +151,9 @@ impl Value {
     }
 
     fn parse_int(&self) -> Result<i64> {
+        if let Some(int) = self.quick_number().and_then(|number| number.as_int()) {
+            return Ok(int);
+        }
         match self.to_integer()? {
             Number::Int(int) => Ok(int),
             Number::Big(big) if big.bits() <= 64 => Ok(low_bits(&big)),
@@ -158,6 +170,13 @@ impl Value {
     /// A double that is not NaN.
     #[inline]
     pub fn to_double(&self) -> Result<f64> {
+        match self.quick_number().and_then(|number| number.as_double()) {
+            Some(double) if !double.is_nan() => Ok(double),
+            _ => self.parse_double(),
+        }
+    }
+
+    fn parse_double(&self) -> Result<f64> {
         match self.number().map(|number| number.to_f64()) {
             Some(double) if double.is_nan() => Err(not_a_number()),
             Some(double) => Ok(double),

@@ -1,6 +1,7 @@
 //! The syntax of numbers.
 
 use super::Number;
+use crate::Value;
 use crate::text::trim_space;
 use num_bigint::{BigInt, BigUint, Sign};
 
@@ -41,13 +42,13 @@ pub fn canonical_double(text: &[u8]) -> Option<f64> {
 /// The number that `text` spells, with optional white space around it.
 #[inline]
 pub fn parse(text: &[u8]) -> Option<Number> {
-    parse_short(text).or_else(|| parse_any(text))
+    parse_short(text).and_then(|number| number.as_small_number()).or_else(|| parse_any(text))
 }
 
 /// The usual spellings, in one pass. With so few digits nothing overflows, and a fraction is the
 /// quotient of two exact doubles, which rounds correctly.
-#[inline(always)]
-fn parse_short(text: &[u8]) -> Option<Number> {
+#[inline(never)]
+pub(super) fn parse_short(text: &[u8]) -> Option<Value> {
     const POWERS: [f64; 15] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let (negative, body) = match text {
@@ -55,7 +56,7 @@ fn parse_short(text: &[u8]) -> Option<Number> {
         [b'-', body @ ..] => (true, body),
         _ => (false, text),
     };
-    let signed = |int: i64| Number::Int(if negative { -int } else { int });
+    let signed = |int: i64| Value::int(if negative { -int } else { int });
     match body {
         [b'0', b'x', digits @ ..] if !digits.is_empty() => {
             let add = |total, &byte| Some(total << 4 | i64::from(char::from(byte).to_digit(16)?));
@@ -74,7 +75,7 @@ fn parse_short(text: &[u8]) -> Option<Number> {
     }
     let Some(decimals) = decimals else { return Some(signed(total)) };
     let magnitude = total as f64 / POWERS[decimals];
-    Some(Number::Double(if negative { -magnitude } else { magnitude }))
+    Some(Value::double(if negative { -magnitude } else { magnitude }))
 }
 
 #[inline(never)]
@@ -107,8 +108,11 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
     let length = decimal_length(body, whole.len())?;
     if length > whole.len() {
         let text = &text[..signs + length];
-        let read = || std::str::from_utf8(text).ok()?.parse().ok().map(Number::Double);
-        return Some((parse_short(text).or_else(read)?, text.len()));
+        let read = || std::str::from_utf8(text).ok()?.parse().ok();
+        return Some((
+            Number::Double(parse_short(text).and_then(|it| it.as_double()).or_else(read)?),
+            text.len(),
+        ));
     }
     let (digits, radix) =
         if whole[0] == b'0' { (leading_digits(whole, 8), 8) } else { (whole, 10) };

@@ -19,18 +19,20 @@ pub fn set_precision(digits: u8) {
     PRECISION.set(digits.min(17));
 }
 
-/// A number's text, on the stack.
+/// A number's text, on the stack. It is laid out in whole words, which copy without stalling.
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub struct Printed {
-    bytes: [u8; 30],
-    length: u8,
+    length: usize,
+    /// The longest is `-1.2345678901234567e-308`.
+    bytes: [u8; 24],
 }
 
 impl Printed {
     #[inline]
     fn push(&mut self, text: &[u8]) {
-        self.bytes[self.length.into()..][..text.len()].copy_from_slice(text);
-        self.length += text.len() as u8;
+        self.bytes[self.length..][..text.len()].copy_from_slice(text);
+        self.length += text.len();
     }
 
     fn push_zeros(&mut self, count: usize) {
@@ -53,7 +55,7 @@ impl Deref for Printed {
     type Target = [u8];
     #[inline]
     fn deref(&self) -> &[u8] {
-        &self.bytes[..self.length.into()]
+        &self.bytes[..self.length]
     }
 }
 
@@ -74,14 +76,16 @@ pub(crate) fn packed_digits(int: i64) -> Option<(u64, usize)> {
 
 #[inline]
 pub fn print_int(int: i64) -> Printed {
+    let Some((digits, length)) = packed_digits(int) else { return print_long_int(int) };
+    let mut bytes = [0; 24];
+    bytes[..8].copy_from_slice(&digits.to_le_bytes());
+    Printed { length, bytes }
+}
+
+#[inline(never)]
+fn print_long_int(int: i64) -> Printed {
     let mut out = Printed::default();
-    match packed_digits(int) {
-        Some((digits, length)) => {
-            out.bytes[..8].copy_from_slice(&digits.to_le_bytes());
-            out.length = length as u8;
-        }
-        None => out.push(itoa::Buffer::new().format(int).as_bytes()),
-    }
+    out.push(itoa::Buffer::new().format(int).as_bytes());
     out
 }
 
@@ -177,6 +181,16 @@ mod tests {
         let edges = (0..19).flat_map(|power| [-1, 0, 1].map(|step| 10_i64.pow(power) + step));
         for int in edges.chain((0..10_000).map(|four| four * 10_001)).chain(-20..20) {
             assert_eq!(*print_int(int), *int.to_string().as_bytes());
+        }
+    }
+
+    #[test]
+    fn the_longest_doubles_fit() {
+        for double in [-f64::MIN_POSITIVE, f64::MIN, -0.000_123_456_789_012_345_67, -1e17 + 16.0] {
+            for precision in [0, 17] {
+                let text = print_double(double, precision);
+                assert_eq!(str::from_utf8(&text).unwrap().parse(), Ok(double));
+            }
         }
     }
 }

@@ -61,6 +61,15 @@ impl Class {
         ASCII_CLASSES[usize::from(byte)] & self.bit(true) != 0
     }
 
+    /// The number of ASCII members at the start of `text`.
+    #[inline]
+    pub fn ascii_run(self, text: &[u8]) -> usize {
+        let shared = |classes, byte: &u8| classes & ASCII_CLASSES[usize::from(*byte)];
+        let all_members = |bytes: &&[u8; 8]| bytes.iter().fold(self.bit(true), shared) != 0;
+        let whole = 8 * text.as_chunks().0.iter().take_while(all_members).count();
+        whole + text[whole..].iter().take_while(|&&byte| self.contains_ascii(byte)).count()
+    }
+
     fn look_up(self, code: u32) -> bool {
         let category = category(code);
         let letter = matches!(

@@ -36,14 +36,8 @@ impl Test {
                 };
                 truth.is_some() && (wanted.is_none() || truth == wanted)
             }
-            Test::Double => string.number().is_some(),
-            Test::Integer(bits) => match string.number() {
-                Some(Number::Int(int)) => {
-                    u64::from(64 - int.unsigned_abs().leading_zeros()) <= bits
-                }
-                Some(Number::Big(big)) => big.bits() <= bits,
-                Some(Number::Double(_)) | None => false,
-            },
+            Test::Double => string.quick_number().is_some() || string.number().is_some(),
+            Test::Integer(bits) => integer_bits(string).is_some_and(|needed| needed <= bits),
         }
     }
 
@@ -67,14 +61,30 @@ impl Test {
     }
 }
 
+/// The size of the magnitude of the integer that `string` spells.
+#[inline]
+fn integer_bits(string: &Value) -> Option<u64> {
+    let bits = |int: i64| u64::from(64 - int.unsigned_abs().leading_zeros());
+    if let Some(number) = string.quick_number() {
+        return number.as_int().map(bits);
+    }
+    match string.number()? {
+        Number::Int(int) => Some(bits(int)),
+        Number::Big(big) => Some(big.bits()),
+        Number::Double(_) => None,
+    }
+}
+
 /// The offset of the first character that is not in `class`.
 #[inline]
 fn first_outside(class: Class, text: &[u8]) -> Option<usize> {
     let mut at = 0;
     loop {
-        at += text[at..].iter().position(|&byte| !class.contains_ascii(byte))?;
-        let (code, length) = utf8::decode(&text[at..]);
-        if !class.contains(code) {
+        if text.get(at)?.is_ascii() {
+            at += class.ascii_run(&text[at..]);
+        }
+        let (code, length) = utf8::decode(text.get(at..).filter(|rest| !rest.is_empty())?);
+        if code < 0x80 || !class.contains(code) {
             return Some(at);
         }
         at += length;
