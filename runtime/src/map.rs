@@ -39,13 +39,6 @@ pub(crate) fn hash_key(key: &Value) -> u64 {
     hasher.finish()
 }
 
-#[inline(always)]
-fn holds<V>(entry: &Option<(Value, V)>, key: &Value) -> bool {
-    entry.as_ref().is_some_and(|(stored, _)| {
-        stored.is_identical(key) || (key.is_counted() && stored.is_counted() && stored == key)
-    })
-}
-
 /// Finds positions in the entries by hash, with linear probing. A slot holds a position plus one
 /// in its low bits and some of the hash in the rest, so a search reads one line of the cache and
 /// then, nearly always, only the right entry. At most half of the slots are ever used.
@@ -119,17 +112,34 @@ impl<V> OrderedMap<V> {
         self.len == 0
     }
 
+    /// The position of the entry for a key in its stored form, which `is_key` recognises.
     #[inline(always)]
-    fn find(&self, key: &Value) -> Option<usize> {
+    fn find(&self, key: &Value, is_key: impl Fn(&Value) -> bool) -> Option<usize> {
+        let holds = |entry: &Option<(Value, V)>| entry.as_ref().is_some_and(|it| is_key(&it.0));
         if self.table.0.is_empty() {
-            return self.entries.iter().position(|entry| holds(entry, key));
+            return self.entries.iter().position(holds);
         }
-        self.table.find(hash_key(key), |at| holds(&self.entries[at], key)).map(|found| found.1)
+        self.table.find(hash_key(key), |at| holds(&self.entries[at])).map(|found| found.1)
+    }
+
+    #[inline(always)]
+    fn position(&self, key: &Value) -> Option<usize> {
+        if key.is_plain_key() { self.find_identical(key) } else { self.find_converting(key) }
     }
 
     #[inline]
-    fn position(&self, key: &Value) -> Option<usize> {
-        self.find(key.to_key().as_ref().unwrap_or(key))
+    fn find_identical(&self, key: &Value) -> Option<usize> {
+        self.find(key, |stored| stored.is_identical(key))
+    }
+
+    #[inline(never)]
+    fn find_converting(&self, key: &Value) -> Option<usize> {
+        let converted = key.to_key();
+        let key = converted.as_ref().unwrap_or(key);
+        if !key.is_counted() {
+            return self.find_identical(key);
+        }
+        self.find(key, |stored| stored.is_counted() && stored == key)
     }
 
     #[inline]
@@ -151,11 +161,9 @@ impl<V> OrderedMap<V> {
     /// The value for `key`, which is added at the end if it is absent.
     #[inline]
     pub fn get_or_insert_with(&mut self, key: &Value, make: impl FnOnce() -> V) -> &mut V {
-        let converted = key.to_key();
-        let key = converted.as_ref().unwrap_or(key);
-        let at = match self.find(key) {
+        let at = match self.position(key) {
             Some(at) => at,
-            None => self.push(key.clone(), make()),
+            None => self.push(key.to_key().unwrap_or_else(|| key.clone()), make()),
         };
         &mut self.entries[at].as_mut().expect("the entry was just found or added").1
     }

@@ -9,8 +9,10 @@ use std::thread::LocalKey;
 
 const PLACES: usize = 64;
 
+type Place<T> = Cell<Option<(Value, Rc<T>)>>;
+
 /// The latest short strings that were parsed into a `T`. Each has one place, which it may lose.
-pub(crate) struct Recent<T>([Cell<Option<(Value, Rc<T>)>>; PLACES]);
+pub(crate) struct Recent<T>([Place<T>; PLACES]);
 
 impl<T> Recent<T> {
     pub const fn new() -> Self {
@@ -18,7 +20,7 @@ impl<T> Recent<T> {
     }
 
     #[inline(always)]
-    fn place(&self, source: &Value) -> &Cell<Option<(Value, Rc<T>)>> {
+    fn place(&self, source: &Value) -> &Place<T> {
         let mixed = (source.bits() >> 64) as u64 ^ source.bits() as u64;
         &self.0[(mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - PLACES.ilog2())) as usize]
     }

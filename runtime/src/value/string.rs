@@ -125,9 +125,10 @@ impl Value {
 
     #[inline(never)]
     fn make_text(&self) -> TextRef<'_> {
-        TextRef(if let Some(int) = self.as_int() {
-            Inner::Printed(number::print_int(int))
-        } else if let Some(double) = self.as_double() {
+        if let Some(int) = self.as_int() {
+            return TextRef(Inner::Printed(number::print_int(int)));
+        }
+        TextRef(if let Some(double) = self.as_double() {
             let digits = if self.is_spelled_double() { 0 } else { number::precision() };
             Inner::Printed(number::print_double(double, digits))
         } else {
@@ -262,6 +263,13 @@ impl Value {
             *self = Value::boxed(Text::from(joined));
         }
         Ok(())
+    }
+
+    /// Whether a table could hold this key only as the very same words.
+    #[inline(always)]
+    pub(crate) fn is_plain_key(&self) -> bool {
+        let first = (self.0.head() >> 8) as u8;
+        self.as_int().is_some() || (self.is_inline_text() && !matches!(first, b'0'..=b'9' | b'-'))
     }
 
     /// The one form of this string that tables store: an integer if it spells one, else inline
