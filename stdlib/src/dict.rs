@@ -172,12 +172,14 @@ fn filter_by_script(
     Ok(kept.into())
 }
 
+type Few<T> = smallvec::SmallVec<[T; 4]>;
+
 /// Runs `body`, and then copies variables back to the keys of the dict at `path` in `variable`.
 fn run_and_write_back(
     interp: &mut Interp,
     subcommand: &'static str,
     (variable, path): (Value, Vec<Value>),
-    keys_and_names: Vec<(Value, Value)>,
+    keys_and_names: Few<(Value, Value)>,
     body: &Value,
 ) -> Result<Step> {
     interp.then(move |interp, outcome| {
@@ -185,7 +187,7 @@ fn run_and_write_back(
             outcome.map_err(|error| error.with_note(format_args!("body of \"dict {subcommand}\"")));
         // The body may have removed the dict, and then there is nowhere to write.
         if interp.try_get_var(&variable).map_or(Ok(false), |whole| has_dict_at(&whole, &path))? {
-            let values: Vec<_> =
+            let values: Few<_> =
                 keys_and_names.iter().map(|(_, name)| interp.try_get_var(name)).collect();
             interp.change_var(&variable, Missing::Replace, |whole| {
                 let mut inner = whole.dict_mut()?;
@@ -229,7 +231,7 @@ fn update(interp: &mut Interp, args: &[Value]) -> Result<Step> {
 fn with(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let (path, body) = args[1..].split_at(args.len() - 2);
     let inner = dict::get(&interp.get_var(&args[0])?, path)?;
-    let mut pairs = Vec::new();
+    let mut pairs = Few::new();
     for (key, value) in inner.dict()?.iter() {
         interp.set_var(key, value.clone())?;
         pairs.push((key.clone(), key.clone()));

@@ -19,9 +19,10 @@ fn scan(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     if variables.is_empty() && args[1] == "%c" {
         return Ok(utf8::chars(&args[0].text()).next().map_or(Value::EMPTY, Value::from));
     }
-    let mut scanned = format::scan(&args[0], &args[1], variables.len())?;
+    let mut scanned = format::Scanned::default();
+    scanned.read(&args[0], &args[1], variables.len())?;
     if variables.is_empty() {
-        return Ok(scanned.into_list());
+        return Ok(scanned.take_list());
     }
     // A variable that cannot be set does not stop the later ones.
     let (mut count, mut failure) = (0, None);

@@ -7,7 +7,7 @@ mod scan_spec;
 mod spec;
 
 pub use print::format;
-pub use scan::{Scanned, scan};
+pub use scan::Scanned;
 
 use crate::Error;
 

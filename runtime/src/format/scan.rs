@@ -14,7 +14,8 @@ thread_local! {
     static RECENT: Recent<Template> = const { Recent::new() };
 }
 
-/// What `scan` found.
+/// What `scan` found. It is filled in place, because it is too large to return cheaply.
+#[derive(Default)]
 pub struct Scanned {
     /// For each variable or element of the result, its value if the scan got that far.
     pub values: SmallVec<[Option<Value>; 6]>,
@@ -25,15 +26,24 @@ pub struct Scanned {
 impl Scanned {
     /// The result of `scan` without variables.
     #[inline]
-    pub fn into_list(self) -> Value {
+    pub fn take_list(&mut self) -> Value {
         if self.exhausted {
             return Value::EMPTY;
         }
         match &*self.values {
             // A number is the list of itself, and is quicker to use as a number.
             [Some(only)] if only.as_int().is_some() || only.as_double().is_some() => only.clone(),
-            _ => self.values.into_iter().map(Option::unwrap_or_default).collect(),
+            _ => self.values.iter_mut().map(|value| value.take().unwrap_or_default()).collect(),
         }
+    }
+
+    /// Does the `scan` for this many `variables`.
+    #[inline]
+    pub fn read(&mut self, input: &Value, template: &Value, variables: usize) -> Result<()> {
+        let parse = || Template::parse(&template.text(), variables).map(Rc::new);
+        let template = template.parsed(&RECENT, |old| old.variables == variables, parse)?;
+        run(&template, &input.text(), self);
+        Ok(())
     }
 }
 
@@ -44,22 +54,8 @@ enum Stop {
     EndOfInput,
 }
 
-/// `scan`, for this many `variables`.
-#[inline]
-pub fn scan(input: &Value, template: &Value, variables: usize) -> Result<Scanned> {
-    let input = &*input.text();
-    let parse = || Template::parse(&template.text(), variables);
-    if !template.is_shared() && !template.is_inline_text() {
-        return Ok(run(&parse()?, input));
-    }
-    let parsed =
-        template.parsed(&RECENT, |old| old.variables == variables, || parse().map(Rc::new))?;
-    Ok(run(&parsed, input))
-}
-
-#[inline]
-fn run(template: &Template, input: &[u8]) -> Scanned {
-    let mut scanned = Scanned { values: SmallVec::new(), exhausted: false };
+fn run(template: &Template, input: &[u8], scanned: &mut Scanned) {
+    scanned.values.clear();
     (0..template.slots).for_each(|_| scanned.values.push(None));
     let (mut rest, mut converted) = (input, false);
     let outcome = template.steps.iter().try_for_each(|step| {
@@ -75,6 +71,12 @@ fn run(template: &Template, input: &[u8]) -> Scanned {
                     // Tcl 8.6 counts bytes here, although its manual says characters.
                     Conversion::Offset => (input.len() - rest.len()).into(),
                     Conversion::Char => take_char(&mut rest)?.into(),
+                    Conversion::Integer { radix: Some(10), .. }
+                        if width == 0
+                            && let Some(int) = take_natural(&mut rest) =>
+                    {
+                        Value::int(int)
+                    }
                     _ => take_field(template, conversion, width as usize, &mut rest)?,
                 };
                 converted = true;
@@ -86,7 +88,6 @@ fn run(template: &Template, input: &[u8]) -> Scanned {
         Ok(())
     });
     scanned.exhausted = outcome == Err(Stop::EndOfInput) && !converted;
-    scanned
 }
 
 #[inline]
@@ -95,6 +96,14 @@ fn take_char(text: &mut &[u8]) -> Result<u32, Stop> {
     let code = codes.next().ok_or(Stop::EndOfInput)?;
     *text = codes.rest();
     Ok(code)
+}
+
+/// Takes the digits at the start of `text`, if there are some and too few to overflow.
+#[inline]
+fn take_natural(text: &mut &[u8]) -> Option<i64> {
+    let digits = Some(number::leading_digits(text, 10)).filter(|it| matches!(it.len(), 1..=18))?;
+    *text = &text[digits.len()..];
+    Some(digits.iter().fold(0, |total, digit| total * 10 + i64::from(digit - b'0')))
 }
 
 #[inline]
@@ -209,7 +218,9 @@ mod tests {
     use super::*;
 
     fn scanned(input: &str, template: &str) -> Value {
-        scan(&input.into(), &template.into(), 0).unwrap().into_list()
+        let mut scanned = Scanned::default();
+        scanned.read(&input.into(), &template.into(), 0).unwrap();
+        scanned.take_list()
     }
 
     #[test]

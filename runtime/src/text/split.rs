@@ -5,34 +5,38 @@ use crate::{Result, Value, View, budget};
 
 /// `split`. Without `separators`, it splits at spaces, tabs and line ends.
 pub fn split(string: &Value, separators: Option<&Value>) -> Result<Value> {
-    if separators.is_some_and(Value::is_empty) {
-        return characters(string);
+    match separators {
+        Some(set) if set.is_empty() => characters(string),
+        Some(set) => at_set(&string.text(), Some(&set.text())),
+        None => at_set(&string.text(), None),
     }
-    let (text, separators) = (string.text(), separators.map(Value::text));
-    match separators.as_deref() {
+}
+
+fn at_set(text: &[u8], separators: Option<&[u8]>) -> Result<Value> {
+    match separators {
         _ if text.is_empty() => Ok(Value::EMPTY),
-        None => at_bytes(&text, |byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r')),
+        None => at_bytes(text, |byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r')),
         Some(&[only @ 0..0x80]) if text.len() > 64 => {
-            let found = || memchr::memchr_iter(only, &text);
-            pieces(&text, found().count(), found().map(|at| (at, 1)))
+            let found = || memchr::memchr_iter(only, text);
+            pieces(text, found().count(), found().map(|at| (at, 1)))
         }
         Some(&[only @ 0..0x80]) if text.len() >= 8 => {
-            let mut found = positions(only, &text);
+            let mut found = positions(only, text);
             let count = found.count_ones() as usize;
             let next = |_| {
                 let at = found.trailing_zeros() as usize;
                 found &= found - 1;
                 (at, 1)
             };
-            pieces(&text, count, (0..count).map(next))
+            pieces(text, count, (0..count).map(next))
         }
-        Some(&[only @ 0..0x80]) => at_bytes(&text, |byte| byte == only),
+        Some(&[only @ 0..0x80]) => at_bytes(text, |byte| byte == only),
         Some(set) if set.is_ascii() => {
             let mut members = [false; 256];
             set.iter().for_each(|&byte| members[usize::from(byte)] = true);
-            at_bytes(&text, |byte| members[usize::from(byte)])
+            at_bytes(text, |byte| members[usize::from(byte)])
         }
-        Some(set) => at_chars(&text, set),
+        Some(set) => at_chars(text, set),
     }
 }
 

@@ -4,7 +4,7 @@ use super::driver::{Fault, Origin};
 use super::{Direction, Mode, copy, options, table};
 use rachis_runtime::choice::Choices;
 use rachis_runtime::error::Usage;
-use rachis_runtime::{Error, Result, Value, View, error, glob};
+use rachis_runtime::{Error, Result, Value, View, error, glob, text};
 use rachis_vm::{ANY, Builtin, Interp};
 
 pub const CLOSE: Builtin = Builtin::new("close", "channelId ?direction?", 1..=2, close);
@@ -56,10 +56,7 @@ fn gets(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let channel = table::get_for(interp, &args[0], Direction::Read)?;
     let line = channel.read_line(interp).map_err(|fault| channel.explain("reading", fault))?;
     let Some(variable) = args.get(1) else { return Ok(line.unwrap_or_default()) };
-    let length = line.as_ref().map_or(Value::int(-1), |line| match line.view() {
-        View::Bytes(bytes) => bytes.len().into(),
-        _ => line.chars().len().into(),
-    });
+    let length = line.as_ref().map_or(Value::int(-1), |line| text::length(line).into());
     interp.set_var(variable, line.unwrap_or_default())?;
     Ok(length)
 }

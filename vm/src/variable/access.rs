@@ -60,9 +60,9 @@ impl Interp {
         self.find_variable(self.scope(), &name.base, create)
     }
 
-    /// The register of the current proc's variable `name`, if it is no link and no parameter.
+    /// The register of the current proc's variable `name`, if it is no parameter.
     #[inline(always)]
-    fn plain_register(&mut self, name: &Value) -> Option<&mut Slot> {
+    fn own_register(&mut self, name: &Value) -> Option<&mut Slot> {
         let frame = self
             .fiber
             .frames
@@ -71,7 +71,13 @@ impl Interp {
         let index = frame.code.unit.names.get(name)?.index();
         let is_own = index > frame.code.parameters
             && frame.code.unit.variables.get(index)?.kind == VariableKind::Local;
-        self.fiber.stack.get_mut(frame.base + index).filter(|slot| is_own && !slot.is_link())
+        self.fiber.stack.get_mut(frame.base + index).filter(|_| is_own)
+    }
+
+    /// The same, if it is no link either.
+    #[inline(always)]
+    fn plain_register(&mut self, name: &Value) -> Option<&mut Slot> {
+        self.own_register(name).filter(|slot| !slot.is_link())
     }
 
     /// The value of a variable or an element, such as `a(b)`, in the current scope.
@@ -335,6 +341,10 @@ impl Interp {
 
     /// The array called `name`, if it is one once its `array` traces have run.
     pub fn find_array(&mut self, name: &Value) -> Result<Option<Rc<Var>>> {
+        let local = self.own_register(name).and_then(|slot| slot.share_link());
+        if let Some(cell) = local.filter(|cell| cell.is_array() && !cell.is_special()) {
+            return Ok(Some(cell));
+        }
         let name = Name::parse(name);
         let (Ok(Place::Cell(cell)), None) = (self.find(&name, false), &name.key) else {
             return Ok(None);
