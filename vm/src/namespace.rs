@@ -1,9 +1,10 @@
 //! Namespaces: their tree, finding names in it, and deleting its branches.
 
+use crate::command::Pending;
 use crate::variable::Slot;
 use crate::{Builtin, Command, Interp};
 use rachis_runtime::{Error, OrderedMap, Result, Value, error, glob, name, stack};
-use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::{Rc, Weak};
 
 /// The deepest that namespaces may nest.
@@ -38,7 +39,7 @@ pub struct Namespace {
     /// In a global namespace: those lately found by their full names.
     recent: OnceCell<Box<[RefCell<Weak<Namespace>>; RECENT]>>,
     /// Builtins that become commands when someone first looks.
-    pending: Cell<&'static [Builtin]>,
+    pending: RefCell<Pending>,
     /// Each is a link to a cell.
     pub(crate) variables: RefCell<OrderedMap<Slot>>,
     pub(crate) exports: RefCell<Vec<Value>>,
@@ -80,7 +81,7 @@ impl Namespace {
             children: RefCell::default(),
             commands: RefCell::default(),
             recent: OnceCell::new(),
-            pending: Cell::new(&[]),
+            pending: RefCell::default(),
             variables: RefCell::default(),
             exports: RefCell::default(),
             export_version: Cell::new(0),
@@ -178,17 +179,19 @@ impl Namespace {
     }
 
     /// Gives the namespace builtins, which cost nothing until they are looked for.
-    pub fn add_builtins(self: &Rc<Self>, builtins: &'static [Builtin]) {
-        self.realize();
-        self.pending.set(builtins);
+    pub(crate) fn add_builtins(self: &Rc<Self>, builtins: &'static [Builtin], is_safe: bool) {
+        if !self.commands.borrow().is_empty() {
+            builtins
+                .iter()
+                .for_each(|row| drop(self.commands.borrow_mut().remove(&row.name.into())));
+        }
+        self.pending.borrow_mut().add(builtins, is_safe);
     }
 
     #[inline]
     fn realize(self: &Rc<Self>) {
-        for builtin in self.pending.replace(&[]) {
-            let name = Value::from(builtin.name);
-            let command = Command::for_builtin(builtin, name.clone(), self);
-            self.commands.borrow_mut().insert(&name, command);
+        if !self.pending.borrow().is_empty() {
+            self.pending.take().make_all(self, &mut self.commands.borrow_mut());
         }
     }
 
@@ -198,16 +201,36 @@ impl Namespace {
         self.commands.borrow()
     }
 
-    pub(crate) fn commands_mut<'a>(self: &'a Rc<Self>) -> RefMut<'a, OrderedMap<Rc<Command>>> {
+    pub(crate) fn insert_command(&self, name: &Value, command: Rc<Command>) {
+        self.export_version.set(self.export_version.get() + 1);
+        self.commands.borrow_mut().insert(name, command);
+    }
+
+    pub(crate) fn remove_command(self: &Rc<Self>, name: &Value) {
+        // Otherwise a builtin would come back from its table.
         self.realize();
         self.export_version.set(self.export_version.get() + 1);
-        self.commands.borrow_mut()
+        self.commands.borrow_mut().remove(name);
     }
 
     /// The command with this simple name, here.
     #[inline]
     pub fn command(self: &Rc<Self>, name: &Value) -> Option<Rc<Command>> {
-        self.commands().get(name).cloned()
+        let known = self.commands.borrow().get(name).cloned();
+        if known.is_some() || self.pending.borrow().is_empty() {
+            return known;
+        }
+        self.pending_command(name)
+    }
+
+    #[cold]
+    fn pending_command(self: &Rc<Self>, name: &Value) -> Option<Rc<Command>> {
+        if self.pending.borrow_mut().is_worn_out() {
+            return self.commands().get(name).cloned();
+        }
+        let command = self.pending.borrow().make_one(name, self)?;
+        self.commands.borrow_mut().insert(&command.name(), command.clone());
+        Some(command)
     }
 
     pub fn export_patterns(&self) -> Vec<Value> {
@@ -421,7 +444,7 @@ impl Interp {
         if !namespace.is_global() {
             namespace.life.set(Life::Dying);
         }
-        namespace.pending.set(&[]);
+        namespace.pending.take();
         for round in 0.. {
             if round == 2 && !namespace.is_global() {
                 namespace.life.set(Life::Dead);

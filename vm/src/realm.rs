@@ -1,11 +1,12 @@
 //! [`Realm`]: one Tcl interpreter's names and state. A machine switches between realms, so a call
 //! from a child interpreter to its parent is an ordinary call.
 
+use crate::command::Pending;
 use crate::frame::Scope;
 use crate::{Command, Interp, Namespace, Step};
 use rachis_runtime::{Dialect, Error, OrderedMap, Result, Value, list_of};
 use std::any::{Any, TypeId};
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 
 const DEFAULT_RECURSION_LIMIT: usize = 1000;
@@ -39,7 +40,9 @@ pub struct Realm {
     parent: Option<Rc<Realm>>,
     children: RefCell<Vec<Weak<Realm>>>,
     /// Commands that scripts in this realm cannot name.
-    pub(crate) hidden: RefCell<OrderedMap<Rc<Command>>>,
+    hidden: RefCell<OrderedMap<Rc<Command>>>,
+    /// The tables whose privileged rows join `hidden` when someone first looks.
+    pub(crate) withheld: RefCell<Pending>,
     pub(crate) recursion_limit: Cell<usize>,
     /// `info errorstack`.
     pub(crate) error_stack: RefCell<Value>,
@@ -61,6 +64,7 @@ impl Realm {
             parent,
             children: RefCell::default(),
             hidden: RefCell::default(),
+            withheld: RefCell::default(),
             recursion_limit: Cell::new(limit),
             error_stack: RefCell::default(),
             error_line: RefCell::default(),
@@ -129,12 +133,18 @@ impl Realm {
         self.finalizers.borrow_mut().push(Box::new(finalizer));
     }
 
+    pub(crate) fn hidden(&self) -> RefMut<'_, OrderedMap<Rc<Command>>> {
+        let mut hidden = self.hidden.borrow_mut();
+        self.withheld.take().make_hidden(&self.global, &mut hidden);
+        hidden
+    }
+
     pub fn hidden_command(&self, name: &Value) -> Option<Rc<Command>> {
-        self.hidden.borrow().get(name).cloned()
+        self.hidden().get(name).cloned()
     }
 
     pub fn hidden_names(&self) -> Vec<Value> {
-        self.hidden.borrow().keys().cloned().collect()
+        self.hidden().keys().cloned().collect()
     }
 
     /// Fails if the realm has been deleted.
@@ -233,6 +243,7 @@ impl Interp {
             self.native_depth -= 1;
         }
         self.in_realm(realm, |interp| {
+            realm.withheld.take();
             for finalizer in realm.finalizers.take() {
                 finalizer(interp);
             }

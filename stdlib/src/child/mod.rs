@@ -2,9 +2,6 @@
 
 mod alias;
 mod limit;
-mod safe;
-
-pub use safe::install_safe;
 
 use crate::language::control::joined;
 use rachis_runtime::choice::{self, Choices};
@@ -126,6 +123,12 @@ impl Handler for Child {
         }
         interp.delete_realm(&self.realm);
     }
+}
+
+/// Makes the current realm safe, and gives it its commands. Those that reach outside are hidden.
+pub fn install_safe(interp: &mut Interp) -> Result<()> {
+    interp.realm().set_safe(true);
+    crate::install(interp)
 }
 
 fn child_of(parent: &Realm, name: &Value) -> Option<Rc<Child>> {

@@ -199,7 +199,8 @@ impl Builtin {
 }
 
 impl Interp {
-    /// Adds a table of builtins to the namespace at `path`, making it if need be.
+    /// Adds a table of builtins to the namespace at `path`, making it if need be. A safe realm
+    /// gets the privileged ones as hidden commands.
     pub fn install(&mut self, path: &str, builtins: &'static [Builtin]) -> Result<Rc<Namespace>> {
         let namespace = self.ensure_namespace(path.as_bytes())?;
         self.install_in(&namespace, builtins)?;
@@ -222,7 +223,10 @@ impl Interp {
                 self.install_in(&home, subcommands)?;
             }
         }
-        namespace.add_builtins(builtins);
+        if namespace.is_global() && self.realm.is_safe() {
+            self.realm.withheld.borrow_mut().add(builtins, true);
+        }
+        namespace.add_builtins(builtins, self.realm.is_safe());
         self.invalidate_commands();
         Ok(())
     }

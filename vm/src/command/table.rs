@@ -103,7 +103,7 @@ impl Interp {
         handler: Rc<dyn Handler>,
     ) -> Rc<Command> {
         let command = Command::new(name.clone(), namespace, Implementation::Handler(handler));
-        namespace.commands_mut().insert(name, command.clone());
+        namespace.insert_command(name, command.clone());
         namespace.imitate(model);
         command
     }
@@ -111,7 +111,7 @@ impl Interp {
     /// Puts a command in a namespace's table, and empties the caches that it could make wrong.
     fn enter_command(&mut self, namespace: &Rc<Namespace>, name: &Value, command: &Rc<Command>) {
         let was_shared = namespace.diverge();
-        namespace.commands_mut().insert(name, command.clone());
+        namespace.insert_command(name, command.clone());
         // A name such as `a::b`, or `b`, could have meant another command from each ancestor.
         let (mut context, mut relative) = (namespace, Vec::new());
         let (mut shadows, mut inlined) = (false, false);
@@ -145,10 +145,10 @@ impl Interp {
         let is_it =
             |other: Option<Rc<Command>>| other.is_some_and(|other| Rc::ptr_eq(&other, command));
         if command.is_hidden() && is_it(self.realm.hidden_command(name)) {
-            self.realm.hidden.borrow_mut().remove(name);
+            self.realm.hidden().remove(name);
         } else if is_it(namespace.command(name)) {
             namespace.diverge();
-            namespace.commands_mut().remove(name);
+            namespace.remove_command(name);
         }
     }
 
@@ -250,7 +250,7 @@ impl Interp {
         self.remove_command(command, &command.namespace(), &command.name());
         command.hidden.set(true);
         command.name.replace(hidden_name.clone());
-        self.realm.hidden.borrow_mut().insert(hidden_name, command.clone());
+        self.realm.hidden().insert(hidden_name, command.clone());
         self.invalidate_for(command);
         Ok(())
     }
