@@ -60,19 +60,30 @@ impl Table {
         (self.0.len() / 2).max(LINEAR)
     }
 
-    /// The slot and the position of the first entry with this hash that `is_wanted`.
+    /// The first slot with this hash whose position `accept` takes, and what it makes of it.
+    /// It must refuse a position that is past the entries.
     #[inline(always)]
-    fn find(&self, hash: u64, is_wanted: impl Fn(usize) -> bool) -> Option<(usize, usize)> {
-        let mask = self.0.len() - 1;
+    fn find<T>(&self, hash: u64, accept: impl Fn(usize) -> Option<T>) -> Option<(usize, T)> {
+        let mask = self.0.len().checked_sub(1)?;
         let (mut slot, tag) = (hash as usize & mask, (hash >> 32) as usize & !mask);
         while self.0[slot] != Table::UNUSED {
-            let position = (self.0[slot] as usize ^ tag).wrapping_sub(1);
-            if position < mask / 2 + 1 && is_wanted(position) {
-                return Some((slot, position));
+            if let Some(found) = accept((self.0[slot] as usize ^ tag).wrapping_sub(1)) {
+                return Some((slot, found));
             }
             slot = (slot + 1) & mask;
         }
         None
+    }
+
+    /// Forgets the entry at `position`. Returns whether its slot is as if it had never been used.
+    #[inline(always)]
+    fn remove(&mut self, hash: u64, position: usize) -> bool {
+        let Some((slot, ())) = self.find(hash, |at| (at == position).then_some(())) else {
+            return false;
+        };
+        let ends_run = self.0[(slot + 1) & (self.0.len() - 1)] == Table::UNUSED;
+        self.0[slot] = if ends_run { Table::UNUSED } else { Table::REMOVED };
+        ends_run
     }
 
     #[inline(always)]
@@ -112,39 +123,73 @@ impl<V> OrderedMap<V> {
         self.len == 0
     }
 
-    /// The position of the entry for a key in its stored form, which `is_key` recognises.
+    /// The position and the value for a key in its stored form, which `is_key` recognises.
     #[inline(always)]
-    fn find(&self, key: &Value, is_key: impl Fn(&Value) -> bool) -> Option<usize> {
-        let holds = |entry: &Option<(Value, V)>| entry.as_ref().is_some_and(|it| is_key(&it.0));
+    fn find(&self, key: &Value, is_key: impl Fn(&Value) -> bool) -> Option<(usize, &V)> {
+        let value_at = |at: usize| match self.entries.get(at)? {
+            Some((stored, value)) if is_key(stored) => Some((at, value)),
+            _ => None,
+        };
         if self.table.0.is_empty() {
-            return self.entries.iter().position(holds);
+            for at in 0..self.entries.len() {
+                if let found @ Some(_) = value_at(at) {
+                    return found;
+                }
+            }
+            return None;
         }
-        self.table.find(hash_key(key), |at| holds(&self.entries[at])).map(|found| found.1)
+        self.table.find(hash_key(key), value_at).map(|found| found.1)
     }
 
     #[inline(always)]
-    fn position(&self, key: &Value) -> Option<usize> {
-        if key.is_plain_key() { self.find_identical(key) } else { self.find_converting(key) }
-    }
-
-    #[inline]
-    fn find_identical(&self, key: &Value) -> Option<usize> {
+    fn find_identical(&self, key: &Value) -> Option<(usize, &V)> {
         self.find(key, |stored| stored.is_identical(key))
     }
 
     #[inline(never)]
-    fn find_converting(&self, key: &Value) -> Option<usize> {
+    fn find_converting(&self, key: &Value) -> Option<(usize, &V)> {
         let converted = key.to_key();
         let key = converted.as_ref().unwrap_or(key);
         if !key.is_counted() {
             return self.find_identical(key);
         }
-        self.find(key, |stored| stored.is_counted() && stored == key)
+        // The hashes are cached, and tell most long keys apart.
+        let hash = key.heap_hash();
+        self.find(key, |stored| stored.is_counted() && stored.heap_hash() == hash && stored == key)
+    }
+
+    #[inline]
+    fn find_any(&self, key: &Value) -> Option<(usize, &V)> {
+        if key.is_plain_key() { self.find_identical(key) } else { self.find_converting(key) }
+    }
+
+    /// Where the entry for `key` is, until one is added or removed.
+    #[inline]
+    pub fn position(&self, key: &Value) -> Option<usize> {
+        self.find_any(key).map(|found| found.0)
+    }
+
+    #[inline(always)]
+    pub fn entry_at(&self, position: usize) -> Option<(&Value, &V)> {
+        self.entries.get(position)?.as_ref().map(|(key, value)| (key, value))
     }
 
     #[inline]
     pub fn get(&self, key: &Value) -> Option<&V> {
-        self.entries[self.position(key)?].as_ref().map(|entry| &entry.1)
+        self.find_any(key).map(|found| found.1)
+    }
+
+    /// What [`get`](Self::get) gives, if it needs no call to find out.
+    #[inline(always)]
+    pub fn get_quickly(&self, key: &Value) -> Option<Option<&V>> {
+        if key.is_plain_key() { Some(self.find_identical(key).map(|found| found.1)) } else { None }
+    }
+
+    /// The value for `key`, if there is one and it needs no call to find.
+    #[inline(always)]
+    pub fn get_mut_quickly(&mut self, key: &Value) -> Option<&mut V> {
+        let at = self.find_identical(Some(key).filter(|key| key.is_plain_key())?)?.0;
+        self.entries.get_mut(at)?.as_mut().map(|entry| &mut entry.1)
     }
 
     #[inline]
@@ -208,10 +253,10 @@ impl<V> OrderedMap<V> {
     pub fn remove(&mut self, key: &Value) -> Option<V> {
         let at = self.position(key)?;
         let (key, value) = self.entries[at].take()?;
-        if !self.table.0.is_empty()
-            && let Some((slot, _)) = self.table.find(hash_key(&key), |other| other == at)
-        {
-            self.table.0[slot] = Table::REMOVED;
+        let left_no_mark = self.table.0.is_empty() || self.table.remove(hash_key(&key), at);
+        // The count of entries bounds that of the slots in use, so a gap stays for each mark.
+        if left_no_mark && at + 1 == self.entries.len() {
+            self.entries.shrinking().pop();
         }
         self.len -= 1;
         if self.entries.len() > 2 * self.len() + LINEAR {
