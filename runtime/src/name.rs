@@ -1,9 +1,30 @@
 //! The syntax of the names of variables and commands: `a::b::c`, and `array(key)`.
 
+use crate::Value;
+
+/// Whether `name` is plainly neither qualified nor that of an element. A few names that are
+/// neither, such as `a:b`, fail too.
+#[inline(always)]
+pub fn is_simple(name: &Value) -> bool {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let zero_bytes = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
+    let marks = |word: u64| {
+        zero_bytes(word ^ (ONES * u64::from(b':'))) | zero_bytes(word ^ (ONES * u64::from(b')')))
+    };
+    name.is_inline_text() && marks((name.bits() >> 72) as u64) | marks(name.bits() as u64) == 0
+}
+
 /// The offset of the first `::`.
 #[inline]
 fn separator(name: &[u8]) -> Option<usize> {
-    name.windows(2).position(|pair| pair == b"::")
+    let mut at = 0;
+    loop {
+        at += name.get(at..)?.iter().position(|&byte| byte == b':')?;
+        if *name.get(at + 1)? == b':' {
+            return Some(at);
+        }
+        at += 2;
+    }
 }
 
 #[inline]
@@ -19,7 +40,14 @@ pub fn is_absolute(name: &[u8]) -> bool {
 /// The part after the last `::`.
 #[inline]
 pub fn tail(name: &[u8]) -> &[u8] {
-    name.windows(2).rposition(|pair| pair == b"::").map_or(name, |at| &name[at + 2..])
+    let mut head = name;
+    while let Some(at) = head.iter().rposition(|&byte| byte == b':') {
+        head = &head[..at];
+        if head.ends_with(b":") {
+            return &name[at + 1..];
+        }
+    }
+    name
 }
 
 /// The part before the last `::`, and before any more colons there.
@@ -53,6 +81,24 @@ pub fn split_element(name: &[u8]) -> Option<(&[u8], &[u8])> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lone_colon_separates_nothing() {
+        assert_eq!((tail(b"a::b:c:"), separator(b"a:b:::c")), (&b"b:c:"[..], Some(3)));
+        assert!(!is_qualified(b":a:b:"));
+    }
+
+    #[test]
+    fn a_mark_anywhere_makes_a_name_not_simple() {
+        for length in 1..=15 {
+            assert!(is_simple(&Value::from_text(&vec![b'a'; length])));
+            for (at, mark) in (0..length).flat_map(|at| [(at, b':'), (at, b')')]) {
+                let mut name = vec![b'a'; length];
+                name[at] = mark;
+                assert!(!is_simple(&Value::from_text(&name)));
+            }
+        }
+    }
 
     #[test]
     fn extra_colons_belong_to_the_separator() {

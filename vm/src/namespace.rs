@@ -143,7 +143,7 @@ impl Namespace {
     /// The full name of something called `tail` in this namespace.
     pub fn qualify(&self, tail: &Value) -> Value {
         let separator: &[u8] = if self.is_global() { b"" } else { b"::" };
-        Value::from_text_vec([&self.full_name.text(), separator, &tail.text()].concat())
+        Value::from_pieces(&[&self.full_name.text(), separator, &tail.text()])
     }
 
     pub fn children(&self) -> Vec<Rc<Namespace>> {
@@ -160,12 +160,17 @@ impl Namespace {
             name::segments(path)
                 .try_fold(self.clone(), |outer, segment| outer.child(&Value::from_text(segment)))
         };
-        let Some(full_name @ [b':', b':', .., before_last, last]) =
-            path.strip_suffix(b"::").filter(|_| self.is_global())
-        else {
-            return walk();
+        let full_name = path.strip_suffix(b"::").unwrap_or(path);
+        let (before_last, last) = match *full_name {
+            [] => return Some(self.clone()),
+            [.., before_last, last]
+                if last != b':' && self.is_global() && name::is_absolute(full_name) =>
+            {
+                (before_last, last)
+            }
+            _ => return walk(),
         };
-        let mix = full_name.len() + 3 * usize::from(*before_last) + 7 * usize::from(*last);
+        let mix = full_name.len() + 3 * usize::from(before_last) + 7 * usize::from(last);
         let mut recent = self.recent.get_or_init(Box::default)[mix % RECENT].borrow_mut();
         let known = recent
             .upgrade()

@@ -56,6 +56,12 @@ impl Value {
         Value::boxed(Text::from(text.to_vec()))
     }
 
+    /// A string, from pieces of UTF-8 text.
+    #[inline]
+    pub fn from_pieces(pieces: &[&[u8]]) -> Value {
+        Value::from_text_vec(pieces.concat())
+    }
+
     /// A string, from UTF-8 text, which is not copied.
     #[inline]
     pub fn from_text_vec(text: Vec<u8>) -> Value {

@@ -5,6 +5,29 @@ use crate::{Interp, Namespace};
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::rc::{Rc, Weak};
 
+/// Looks in `context`, along its path, and in the global namespace.
+#[inline(always)]
+fn search_from(
+    context: &Rc<Namespace>,
+    look: impl Fn(&Rc<Namespace>) -> Option<Rc<Command>>,
+) -> Option<Rc<Command>> {
+    look(context)
+        .or_else(|| context.path().find_map(|entry| look(&entry)))
+        .or_else(|| context.parent().and_then(|parent| look(parent.root())))
+}
+
+#[inline(never)]
+fn find_qualified(context: &Rc<Namespace>, name: &Value) -> Option<Rc<Command>> {
+    let text = name.text();
+    let (path, tail) = text.split_at(text.len() - name::tail(&text).len());
+    if path.is_empty() {
+        return search_from(context, |start| start.command(name));
+    }
+    let tail = Value::from_text(tail);
+    let look = |start: &Rc<Namespace>| start.descend(path)?.command(&tail);
+    if name::is_absolute(path) { look(context.root()) } else { search_from(context, look) }
+}
+
 impl Interp {
     /// The command that `name` means in the current namespace.
     #[inline]
@@ -14,19 +37,10 @@ impl Interp {
 
     /// The command that `name` means in `context`: there, on its path, or in the global namespace.
     pub fn find_command_from(&self, context: &Rc<Namespace>, name: &Value) -> Option<Rc<Command>> {
-        let text = name.text();
-        let tail = name::tail(&text);
-        let (path, qualified) = (&text[..text.len() - tail.len()], Value::from_text(tail));
-        let look = |start: &Rc<Namespace>| match path {
-            [] => start.command(name),
-            _ => start.descend(path)?.command(&qualified),
-        };
-        if name::is_absolute(path) {
-            return look(context.root());
+        if !name::is_simple(name) {
+            return find_qualified(context, name);
         }
-        look(context)
-            .or_else(|| context.path().find_map(|entry| look(&entry)))
-            .or_else(|| look(context.root()))
+        search_from(context, |start| start.command(name))
     }
 
     /// The namespace in which a command called `name` would be made, if it exists, and the rest
@@ -113,7 +127,7 @@ impl Interp {
         let was_shared = namespace.diverge();
         namespace.insert_command(name, command.clone());
         // A name such as `a::b`, or `b`, could have meant another command from each ancestor.
-        let (mut context, mut relative) = (namespace, Vec::new());
+        let (mut context, mut relative) = (namespace, smallvec::SmallVec::<[_; 4]>::new());
         let (mut shadows, mut inlined) = (false, false);
         loop {
             let inside = |start: &Rc<Namespace>| {
@@ -123,8 +137,8 @@ impl Interp {
                     .try_fold(start.clone(), |outer, &segment| outer.child(segment))?
                     .command(name)
             };
-            let others =
-                context.path().filter_map(|entry| inside(&entry)).chain(inside(context.root()));
+            let global = context.parent().and_then(|parent| inside(parent.root()));
+            let others = context.path().filter_map(|entry| inside(&entry)).chain(global);
             for other in others.filter(|other| !Rc::ptr_eq(other, command)) {
                 (shadows, inlined) = (true, inlined || other.affects_inlining());
             }

@@ -55,6 +55,9 @@ impl Interp {
         namespace: &Rc<Namespace>,
         name: &Value,
     ) -> Result<Rc<Var>> {
+        if let Some(cell) = name::is_simple(name).then(|| namespace.variable(name)).flatten() {
+            return Ok(cell.resolved());
+        }
         let name = Name::parse(name);
         let found = self.find_in_namespace(namespace, &name.base, false, true).map(Place::Cell);
         self.cell_for(found, &name).map_err(|fault| name.error("access", fault))
@@ -75,14 +78,14 @@ impl Interp {
 
     /// Makes `local`, in the current scope, stand for `target`.
     pub fn link_var(&mut self, local: &Value, target: Rc<Var>) -> Result<()> {
-        let (scope, text) = (self.scope(), local.text());
-        if name::split_element(&text).is_some() {
+        let (scope, is_simple) = (self.scope(), name::is_simple(local));
+        if !is_simple && name::split_element(&local.text()).is_some() {
             let error = error!(
                 "bad variable name \"{local}\": can't create a scalar variable that looks like an array element"
             );
             return Err(error.with_code("TCL UPVAR LOCAL_ELEMENT"));
         }
-        if !self.is_proc_scope(scope) || name::is_qualified(&text) {
+        if !self.is_proc_scope(scope) || (!is_simple && name::is_qualified(&local.text())) {
             return self.link_in_namespace(local, target);
         }
         let frame = &mut self.fiber.frames[scope.index()];

@@ -5,7 +5,7 @@ use super::{Slot, Var};
 use crate::frame::{Frame, FrameKind, Scope};
 use crate::{Interp, Namespace};
 use rachis_compiler::bytecode::{Reg, Variable, VariableKind};
-use rachis_runtime::{Error, Result, Value, error, name};
+use rachis_runtime::{Error, OrderedMap, Result, Value, error, name};
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
@@ -42,8 +42,12 @@ pub(crate) enum Fault {
 }
 
 impl Name {
-    #[inline]
+    #[inline(always)]
     pub fn parse(name: &Value) -> Name {
+        if name::is_simple(name) { Name::scalar(name.clone()) } else { Name::split(name) }
+    }
+
+    fn split(name: &Value) -> Name {
         match name::split_element(&name.text()) {
             Some((array, key)) => {
                 Name { base: Value::from_text(array), key: Some(Value::from_text(key)) }
@@ -127,14 +131,27 @@ impl VariableCache {
 }
 
 /// Whether an entry in a namespace counts as a variable, and is not just kept for its links.
+#[inline]
 pub(super) fn is_present(slot: &Slot) -> bool {
     slot.is_alias()
         || slot
             .link()
-            .is_some_and(|cell| cell.is_defined() || cell.declared.get() || cell.is_special())
+            .is_some_and(|cell| cell.declared.get() || cell.is_defined() || cell.is_special())
+}
+
+#[inline(never)]
+fn guess_again<'a>(
+    variables: &'a OrderedMap<Slot>,
+    name: &Value,
+    guess: &Cell<u16>,
+) -> Option<&'a Slot> {
+    let at = variables.position(name)?;
+    guess.set(at as u16);
+    Some(variables.entry_at(at)?.1)
 }
 
 impl Namespace {
+    #[inline]
     pub(crate) fn variable(&self, name: &Value) -> Option<Rc<Var>> {
         self.variables.borrow().get(name).filter(|slot| is_present(slot))?.share_link()
     }
@@ -144,15 +161,9 @@ impl Namespace {
     #[inline(always)]
     fn instance_variable(&self, name: &Value, guess: &Cell<u16>) -> Option<Rc<Var>> {
         let variables = self.variables.borrow();
-        let slot = match variables.next_entry(guess.get().into()) {
-            Some((key, slot, _)) if key.is_identical(name) => slot,
-            _ => {
-                guess.set(
-                    variables.keys().take(64).position(|key| key.is_identical(name)).unwrap_or(0)
-                        as u16,
-                );
-                variables.get(name)?
-            }
+        let slot = match variables.entry_at(guess.get().into()) {
+            Some((key, slot)) if key.is_identical(name) => slot,
+            _ => guess_again(&variables, name, guess)?,
         };
         slot.link().filter(|cell| !cell.is_special())?;
         slot.share_link()
@@ -189,7 +200,7 @@ impl Interp {
         name: &Value,
     ) -> ([Option<Rc<Namespace>>; 2], Value) {
         let (text, global) = (name.text(), context.root());
-        let tail = name::tail(&text);
+        let tail = if name::is_simple(name) { &text } else { name::tail(&text) };
         let homes = match &text[..text.len() - tail.len()] {
             [] => {
                 return (
@@ -210,7 +221,21 @@ impl Interp {
     }
 
     /// The namespace variable `name`, seen from `context`, with or without the global fallback.
+    #[inline]
     pub(super) fn find_in_namespace(
+        &mut self,
+        context: &Rc<Namespace>,
+        name: &Value,
+        fallback: bool,
+        create: bool,
+    ) -> Result<Rc<Var>, Fault> {
+        match name::is_simple(name).then(|| context.variable(name)).flatten() {
+            Some(cell) => Ok(cell.resolved()),
+            None => self.search_namespaces(context, name, fallback, create),
+        }
+    }
+
+    fn search_namespaces(
         &mut self,
         context: &Rc<Namespace>,
         name: &Value,
@@ -258,7 +283,7 @@ impl Interp {
                 }
                 return self.find_register(scope.index(), reg, create);
             }
-            if !name::is_qualified(&name.text()) {
+            if name::is_simple(name) || !name::is_qualified(&name.text()) {
                 return self.find_overflow(scope, name, create);
             }
         }
@@ -321,9 +346,9 @@ impl Interp {
     }
 
     /// Binds an empty register of the top frame, if its variable is found by name and can be.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn bind_if_outer(&mut self, reg: Reg, create: bool) {
-        let (index, frame) = (self.fiber.frames.len() - 1, self.fiber.top());
+        let frame = self.fiber.top();
         let Some(Variable { name, kind }) = frame.code.unit.variables.get(reg.index()) else {
             return;
         };
@@ -337,9 +362,14 @@ impl Interp {
         let (at, kind) = (frame.base + reg.index(), *kind);
         match known {
             Some(cell) => self.fiber.stack[at].overwrite(Slot::alias(cell)),
-            // A failure is met again, and reported, on the general path.
-            None => drop(self.bind_register(index, reg, kind, create)),
+            None => self.try_to_bind(reg, kind, create),
         }
+    }
+
+    /// A failure is met again, and reported, on the general path.
+    #[inline(never)]
+    fn try_to_bind(&mut self, reg: Reg, kind: VariableKind, create: bool) {
+        drop(self.bind_register(self.fiber.frames.len() - 1, reg, kind, create));
     }
 
     /// The cell for a register of the top frame, if it is where it was last time.
