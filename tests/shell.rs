@@ -153,3 +153,30 @@ fn the_example_prints_what_the_readme_shows() {
     assert_eq!((ran.status, ran.out.lines().count()), (Some(0), 3));
     assert!(std::fs::read_to_string(root.join("README.md")).unwrap().contains(&ran.out));
 }
+
+#[test]
+fn a_script_means_the_same_however_it_was_saved_and_in_any_locale() {
+    let text = "puts [list \\\n  [scan \u{e9} %c] [string length {a\nb}]]\n";
+    let utf16 = |unit: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect::<Vec<u8>>()
+    };
+    let ways = [
+        text.into(),
+        format!("\u{feff}{text}").into(),
+        text.replace('\n', "\r\n").into(),
+        text.trim_end().into(),
+        format!("{text}\x1a").into(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        text.chars().map(|letter| letter as u8).collect(),
+    ];
+    let path = scratch("saved.tcl");
+    for bytes in ways {
+        std::fs::write(&path, &bytes).unwrap();
+        for locale in ["C", "en_US.UTF-8", "de_DE.ISO-8859-1", "ja_JP.eucJP"] {
+            let mut command = rachis(&[path.to_str().unwrap()]);
+            command.env("LC_ALL", locale);
+            assert_eq!(run(command, "").out, "233 3\n", "{bytes:?} in {locale}");
+        }
+    }
+}

@@ -1,8 +1,11 @@
 //! `clock`.
 
+use crate::package::folder;
+use crate::system::source::read_script;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::clock::{self, Locale, Unit, Zone};
-use rachis_runtime::{Error, Result, Value, dict, error};
+use rachis_runtime::encoding::Encoding;
+use rachis_runtime::{Error, OrderedMap, Result, Value, dict, error};
 use rachis_vm::{ANY, Builtin, Interp};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -194,6 +197,7 @@ impl<'a> Settings<'a> {
         if name == "current" || name == "system" {
             name = current_locale(interp)?;
         }
+        load_installed_catalogues(interp, &name)?;
         let catalogue = interp.try_get_var(&"::msgcat::catalogue".into());
         match catalogue.and_then(|all| dict::get(&all, &["::tcl::clock".into()]).ok()) {
             Some(entries) => interp.state::<CataloguedLocale>().get(name, entries),
@@ -220,6 +224,39 @@ fn current_locale(interp: &mut Interp) -> Result<String> {
     Ok(locale.to_str().split(['.', '@']).next().unwrap_or_default().to_lowercase())
 }
 
+/// A locale's name, and then each shorter one that it falls back on.
+fn preferences(name: &str) -> impl Iterator<Item = &str> {
+    std::iter::once(name).chain(name.rmatch_indices('_').map(|(end, _)| &name[..end]))
+}
+
+/// The locales whose files have been looked for.
+#[derive(Default)]
+struct Searched(RefCell<OrderedMap<()>>);
+
+/// Loads a locale's names and formats from the `msgs` folder of a Tcl installation, if there is one.
+fn load_installed_catalogues(interp: &mut Interp, name: &str) -> Result<()> {
+    let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if interp.realm().is_safe() || !is_plain {
+        return Ok(());
+    }
+    let Some(library) = interp.try_get_var(&"::tcl_library".into()) else { return Ok(()) };
+    let (messages, searched) = (folder::inside(&library, "msgs"), interp.state::<Searched>());
+    for locale in preferences(name) {
+        let (key, file) = (Value::from(locale), format!("{locale}.msg"));
+        if searched.0.borrow().contains(&key) {
+            continue;
+        }
+        searched.0.borrow_mut().insert(&key, ());
+        if folder::has_file(interp, &messages, &file) {
+            interp.call(&["::package", "require", "msgcat"].map(Value::from))?;
+            let path = folder::inside(&messages, file);
+            let script = read_script(interp, &path, Some(Encoding::UTF8))?;
+            interp.eval_global(&script)?;
+        }
+    }
+    Ok(())
+}
+
 /// The last locale built from the msgcat entries of `::tcl::clock`, with its name and those entries.
 #[derive(Default)]
 struct CataloguedLocale(RefCell<Option<(String, Value, Rc<Locale>)>>);
@@ -234,9 +271,9 @@ impl CataloguedLocale {
             return Ok(locale.clone());
         }
         let entry = |key: &str| {
-            let broader = name.rmatch_indices('_').map(|(end, _)| &name[..end]);
-            let mut preferences = [name.as_str()].into_iter().chain(broader).chain([""]);
-            preferences.find_map(|locale| dict::get(&entries, &[locale.into(), key.into()]).ok())
+            preferences(&name)
+                .chain([""])
+                .find_map(|locale| dict::get(&entries, &[locale.into(), key.into()]).ok())
         };
         let locale = Rc::new(Locale::from_catalogue(name.as_bytes(), entry)?);
         *last = Some((name, entries, locale.clone()));

@@ -42,3 +42,12 @@ check-error clock-scan-lists-its-options {clock scan a -x 1} \
 only-rachis {
     check clock-add-weekdays-skips-weekends {clock format [clock add 86400 1 weekdays -gmt 1] -format %a -gmt 1} Mon
 }
+only-rachis {
+    check clock-reads-a-locale-and-its-language-from-the-library {
+        file mkdir library/msgs
+        writeFile library/msgs/xx.msg {namespace eval ::tcl::clock {::msgcat::mcmset xx {AM early PM late}}}
+        writeFile library/msgs/xx_yy.msg {namespace eval ::tcl::clock {::msgcat::mcset xx_YY PM later}}
+        set ::tcl_library library
+        lmap time {0 50000} {clock format $time -gmt 1 -locale xx_YY -format %P}
+    } {early later}
+}

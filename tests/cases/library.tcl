@@ -141,3 +141,12 @@ check representation-names-the-form {
 check disassemble-shows-each-command {
     string match {*incr x*} [tcl::unsupported::disassemble lambda {x {incr x}}]
 } 1
+
+check a-child-is-not-interactive {[interp create] eval {set tcl_interactive}} 0
+check the-target-of-an-alias-is-an-interpreter {
+    interp create from
+    interp create target
+    interp alias from there target list x
+    interp alias from here {} list x
+    list [interp target from there] [interp target from here]
+} {target {}}

@@ -13,6 +13,7 @@ set ::saved [encoding convertto utf-8 $::text]
 check plain-utf-8 {run $::saved} $::meaning
 check utf-8-with-a-mark {run \xef\xbb\xbf$::saved} $::meaning
 check windows-line-ends {run [string map {\n \r\n} $::saved]} $::meaning
+check no-last-newline {run [string trimright $::saved]} $::meaning
 check old-mac-line-ends {run [string map {\n \r} $::saved]} $::meaning
 check control-z-ends-the-script {run "$::saved\x1a\xff\{"} $::meaning
 check latin-1-bytes {run $::text} $::meaning

@@ -1,7 +1,7 @@
 //! Aliases: commands that call another, with leading words of their own, in any interpreter.
 
 use super::{path_between, resolve, visit};
-use rachis_runtime::{Error, OrderedMap, Result, Value, error, list_of};
+use rachis_runtime::{Error, OrderedMap, Result, Value, error};
 use rachis_vm::{Command, Handler, Interp, Realm, Step};
 use smallvec::SmallVec;
 use std::cell::{Cell, RefCell};
@@ -174,15 +174,9 @@ pub fn target(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         error!("alias \"{token}\" in path \"{path}\" not found")
             .with_detail("TCL LOOKUP ALIAS", token)
     })?;
-    let route = alias
-        .target
-        .upgrade()
-        .and_then(|target| path_between(interp.realm(), &target))
-        .ok_or_else(|| {
-            error!(
-                "target interpreter for alias \"{token}\" in path \"{path}\" is not my descendant"
-            )
+    let route = alias.target.upgrade().and_then(|target| path_between(interp.realm(), &target));
+    route.map(Value::from).ok_or_else(|| {
+        error!("target interpreter for alias \"{token}\" in path \"{path}\" is not my descendant")
             .with_code("TCL OPERATION INTERP TARGETSHROUDED")
-        })?;
-    Ok(list_of![route, alias.words.as_slice()])
+    })
 }

@@ -20,6 +20,7 @@ pub const COMMANDS: &[Builtin] = &[
 pub fn initialize(interp: &mut Interp) -> Result<()> {
     interp.set_var(&"tcl_version".into(), crate::TCL_VERSION.into())?;
     interp.set_var(&"tcl_patchLevel".into(), crate::TCL_PATCH_LEVEL.into())?;
+    interp.set_var(&"tcl_interactive".into(), false.into())?;
     watch_precision(interp)
 }
 

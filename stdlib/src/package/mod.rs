@@ -3,7 +3,7 @@
 mod autoload;
 mod config;
 mod embedded;
-mod folder;
+pub mod folder;
 mod modules;
 mod registry;
 mod search;
