@@ -88,6 +88,18 @@ impl<T: Copy> Choices<T> {
 
     #[inline]
     pub fn get(&self, word: &Value) -> Result<T> {
+        if let Some(text) = word.inline_text()
+            && let Some((name, meaning)) = self.entries.get(usize::from(self.starts[bucket(text)]))
+            && name.len() == text.len()
+            && Value::inline(name.as_bytes()).is_identical(word)
+        {
+            return Ok(*meaning);
+        }
+        self.search(word)
+    }
+
+    #[inline(never)]
+    fn search(&self, word: &Value) -> Result<T> {
         self.find(&word.text()).map_err(|why| mismatch(why, self.what, word, self.names()))
     }
 }

@@ -44,7 +44,8 @@ const REGEXP_SWITCHES: Choices<Switch> = Choices::new(
         ("-start", Switch::Start),
         ("--", Switch::Last),
     ],
-);
+)
+.exact();
 
 const REGSUB_SWITCHES: Choices<Switch> = Choices::new(
     "option",
@@ -59,7 +60,8 @@ const REGSUB_SWITCHES: Choices<Switch> = Choices::new(
         ("--", Switch::Last),
     ],
 )
-.with_later(&[("-command", Switch::Command)]);
+.with_later(&[("-command", Switch::Command)])
+.exact();
 
 #[derive(Default)]
 struct Options {
@@ -79,7 +81,9 @@ fn options<'a>(
 ) -> Result<(Options, &'a [Value])> {
     let mut options = Options::default();
     while let [word, rest @ ..] = args
-        && word.text().starts_with(b"-")
+        && word
+            .as_text()
+            .map_or_else(|| word.text().starts_with(b"-"), |text| text.starts_with(b"-"))
     {
         args = rest;
         let flags = &mut options.flags;
@@ -107,10 +111,10 @@ fn options<'a>(
 
 /// Options are spelled in full, except that tclsh's compiler lets `-nocase` be cut short.
 fn switch(switches: &Choices<Switch>, word: &Value) -> Result<Switch> {
-    match switches.find(&word.text()) {
-        Ok(Switch::Nocase) => Ok(Switch::Nocase),
-        _ => switches.exact().get(word),
-    }
+    switches.get(word).or_else(|error| match word.text() {
+        text if text.len() > 1 && b"-nocase".starts_with(&text) => Ok(Switch::Nocase),
+        _ => Err(error),
+    })
 }
 
 fn regexp(interp: &mut Interp, args: &[Value]) -> Result<Value> {

@@ -143,12 +143,9 @@ pub fn splice(list: &mut Value, range: Range<usize>, new: &[Value]) -> Result<()
     if let Some(items) = list.as_list_mut() {
         return items.splice(range, new);
     }
-    let (old, mut items) = (list.list()?, Vec::new());
-    budget::reserve(&mut items, old.len() - range.len() + new.len())?;
-    items.extend_from_slice(&old[..range.start]);
-    items.extend_from_slice(new);
-    items.extend_from_slice(&old[range.end..]);
-    *list = items.into();
+    let old = list.list()?;
+    budget::check_size((old.len() - range.len() + new.len()) * size_of::<Value>())?;
+    *list = Value::list_from_slices(&[&old[..range.start], new, &old[range.end..]]);
     Ok(())
 }
 
@@ -208,7 +205,7 @@ pub fn concat(parts: &[Value]) -> Result<Value> {
         let mut items = Vec::new();
         budget::reserve(&mut items, parts.iter().map(|part| length(part).unwrap_or(0)).sum())?;
         for part in parts {
-            items.extend_from_slice(&part.list()?);
+            crate::value::extend_cloned(&mut items, &part.list()?);
         }
         return Ok(items.into());
     }

@@ -20,6 +20,7 @@ pub use sequence::{Extent, progression, repeat, reverse};
 pub use sort::Sort;
 
 use crate::budget::Buffer;
+use crate::value::{clear_values, extend_cloned};
 use crate::{Result, Value};
 use std::ops::{Deref, DerefMut, Range};
 
@@ -57,8 +58,25 @@ impl List {
     }
 
     pub fn extend_from_slice(&mut self, items: &[Value]) -> Result<()> {
-        self.items.with_room(items.len())?.extend_from_slice(items);
+        extend_cloned(self.items.with_room(items.len())?, items);
         Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn capacity(&mut self) -> usize {
+        self.items.shrinking().capacity()
+    }
+
+    /// Lends the items of a new list, to be filled within their capacity.
+    #[inline(always)]
+    pub(crate) fn unfilled(&mut self) -> &mut Vec<Value> {
+        self.items.shrinking()
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        clear_values(self.items.shrinking());
+        self.start = 0;
     }
 
     pub fn truncate(&mut self, length: usize) {

@@ -110,7 +110,7 @@ impl Arith {
     }
 
     pub fn apply(self, left: &Value, right: &Value) -> Result<Value> {
-        self.on_quick_numbers(left, right).map_or_else(|| self.on_any(left, right), Ok)
+        self.on_quick_numbers(left, right).map_or_else(|| self.on_others(left, right), Ok)
     }
 
     /// The result for operands that are quick to read, unless it is big or an error.
@@ -125,6 +125,37 @@ impl Arith {
             double.filter(|double| !double.is_nan())
         };
         self.on_doubles(double(left)?, double(right)?).map(Value::double)
+    }
+
+    /// The result for integers of up to 128 bits, such as a hash's sums before they are masked.
+    #[inline(always)]
+    fn on_wide(self, left: i128, right: i128) -> Option<i128> {
+        match self {
+            Arith::Add => left.checked_add(right),
+            Arith::Sub => left.checked_sub(right),
+            Arith::Mul => left.checked_mul(right),
+            Arith::Div if right > 0 => Some(left.div_euclid(right)),
+            Arith::Mod if right > 0 => Some(left.rem_euclid(right)),
+            Arith::And => Some(left & right),
+            Arith::Or => Some(left | right),
+            Arith::Xor => Some(left ^ right),
+            Arith::Shl => {
+                let shifted = left.checked_shl(right.try_into().ok()?)?;
+                (shifted >> right == left).then_some(shifted)
+            }
+            Arith::Shr => (right >= 0).then(|| left >> right.min(127)),
+            Arith::Div | Arith::Mod | Arith::Pow => None,
+        }
+    }
+
+    #[inline(never)]
+    fn on_others(self, left: &Value, right: &Value) -> Result<Value> {
+        match wide(left).and_then(|left| self.on_wide(left, wide(right)?)) {
+            Some(result) => {
+                Ok(i64::try_from(result).map_or_else(|_| BigInt::from(result).into(), Value::int))
+            }
+            None => self.on_any(left, right),
+        }
     }
 
     #[inline(never)]
@@ -190,6 +221,19 @@ impl Arith {
             }
         })
     }
+}
+
+/// An integer that is quick to read and fits in 128 bits.
+#[inline(always)]
+fn wide(value: &Value) -> Option<i128> {
+    let Some(big) = value.as_big() else { return Some(value.quick_number()?.as_int()?.into()) };
+    let mut digits = big.iter_u64_digits();
+    if digits.len() > 2 {
+        return None;
+    }
+    let (low, high) = (digits.next().unwrap_or(0), digits.next().unwrap_or(0));
+    let magnitude = i128::try_from(u128::from(high) << 64 | u128::from(low)).ok()?;
+    Some(if big.is_negative() { -magnitude } else { magnitude })
 }
 
 fn check_bits(bits: u64, error: fn() -> Error) -> Result<()> {
@@ -322,6 +366,23 @@ fn zero_to_negative_power() -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn wide_integers_agree_with_big_ones() {
+        use Arith::*;
+        let magnitudes = [0, 1, 63, 127, 128, 1 << 63, (1 << 64) + 5, 1 << 126, i128::MAX];
+        let samples = || magnitudes.into_iter().flat_map(|it| [it, -it]).chain([i128::MIN]);
+        for op in [Add, Sub, Mul, Div, Mod, And, Or, Xor, Shl, Shr] {
+            for (left, right) in samples().flat_map(|left| samples().map(move |it| (left, it))) {
+                let (left, right) = (BigInt::from(left).into(), BigInt::from(right).into());
+                assert_eq!(
+                    op.apply(&left, &right).ok(),
+                    op.on_any(&left, &right).ok(),
+                    "{left} {op:?} {right}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn small_integers_agree_with_big_ones() {

@@ -206,12 +206,16 @@ impl Value {
 
 /// The truth of `true`, `false`, `yes`, `no`, `on`, `off` or an abbreviation, in any case.
 pub fn boolean_word(text: &[u8]) -> Option<bool> {
-    let words = [("true", 1), ("yes", 1), ("on", 2), ("false", 1), ("no", 1), ("off", 2)];
-    let abbreviates = |(word, least): &(&str, usize)| {
-        let prefix = word.as_bytes().get(..text.len());
-        text.len() >= *least && prefix.is_some_and(|prefix| prefix.eq_ignore_ascii_case(text))
+    let (word, truth) = match (text.first()? | 0x20, text.get(1).map(|byte| byte | 0x20)) {
+        (b't', _) => ("true", true),
+        (b'y', _) => ("yes", true),
+        (b'o', Some(b'n')) => ("on", true),
+        (b'f', _) => ("false", false),
+        (b'n', _) => ("no", false),
+        (b'o', Some(b'f')) => ("off", false),
+        _ => return None,
     };
-    words.iter().position(abbreviates).map(|found| found < 3)
+    word.as_bytes().get(..text.len())?.eq_ignore_ascii_case(text).then_some(truth)
 }
 
 /// `incr`: adds two integers.
@@ -228,6 +232,13 @@ pub fn increment(value: &mut Value, amount: &Value) -> Result<()> {
 
 #[inline(never)]
 fn increment_converting(value: &mut Value, amount: &Value) -> Result<()> {
+    let is_integer = |it: &Value| {
+        it.as_big().is_some() || it.quick_number().is_some_and(|it| it.as_int().is_some())
+    };
+    if is_integer(value) && is_integer(amount) {
+        *value = arith::Arith::Add.apply(value, amount)?;
+        return Ok(());
+    }
     if value.number().is_some() && amount.number().is_none() {
         amount.to_integer().map_err(reading_increment)?;
     }

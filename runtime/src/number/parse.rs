@@ -45,6 +45,18 @@ pub fn parse(text: &[u8]) -> Option<Number> {
     parse_short(text).and_then(|number| number.as_small_number()).or_else(|| parse_any(text))
 }
 
+/// Each byte's value as a digit, or 16.
+const HEX_DIGITS: [u8; 256] = {
+    let (mut table, mut byte) = ([16; 256], 0_u8);
+    while byte < 128 {
+        if let Some(digit) = (byte as char).to_digit(16) {
+            table[byte as usize] = digit as u8;
+        }
+        byte += 1;
+    }
+    table
+};
+
 /// The usual spellings, in one pass. With so few digits nothing overflows, and a fraction is the
 /// quotient of two exact doubles, which rounds correctly.
 #[inline(never)]
@@ -59,8 +71,11 @@ pub(super) fn parse_short(text: &[u8]) -> Option<Value> {
     let signed = |int: i64| Value::int(if negative { -int } else { int });
     match body {
         [b'0', b'x', digits @ ..] if !digits.is_empty() => {
-            let add = |total, &byte| Some(total << 4 | i64::from(char::from(byte).to_digit(16)?));
-            return digits.iter().try_fold(0, add).map(signed);
+            let (mut total, mut all) = (0, 0);
+            for digit in digits.iter().map(|&byte| HEX_DIGITS[usize::from(byte)]) {
+                (total, all) = (total << 4 | i64::from(digit), all | digit);
+            }
+            return (all < 16).then(|| signed(total));
         }
         [b'0'] | [b'0', b'.', ..] | [b'1'..=b'9', ..] => {}
         _ => return None,

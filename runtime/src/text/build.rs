@@ -64,13 +64,44 @@ pub fn push_value(out: &mut Vec<u8>, value: &Value) -> Result<()> {
 /// The texts of `parts`, joined. A long result is allocated once.
 #[inline]
 pub fn joined(parts: &[Value]) -> Result<Value> {
-    let write = |out: &mut Vec<u8>| parts.iter().try_for_each(|part| push_value(out, part));
     let size = |part: &Value| part.as_text().map_or(20, <[u8]>::len);
     let size = parts.iter().map(size).fold(0, usize::saturating_add);
     if size <= REUSED {
-        return build(write);
+        return build(|out| parts.iter().try_for_each(|part| push_value(out, part)));
     }
-    let mut out = budget::with_capacity(size)?;
-    write(&mut out)?;
-    Ok(Value::from_text_vec(out))
+    let mut joined = Value::text_with_room(size)?;
+    parts.iter().try_for_each(|part| joined.append_text(&part.text()))?;
+    Ok(joined)
+}
+
+/// The longest string that is put together on the native stack.
+const SHORT: usize = 112;
+
+/// The texts of `parts` joined, if each is text or a small integer and the whole is short.
+/// If only one is not empty and it is on the heap, the result is that very value.
+#[inline]
+pub fn short<'a>(parts: impl IntoIterator<Item = &'a Value>) -> Option<Value> {
+    let (mut buffer, mut length, mut last_counted) = ([0; SHORT + size_of::<u128>()], 0, None);
+    for part in parts {
+        let rest = buffer.get_mut(length..)?;
+        length += if let Some((bits, size)) = part.packed_text() {
+            *rest.first_chunk_mut()? = bits.to_le_bytes();
+            size
+        } else {
+            let text = part.as_text()?;
+            rest.get_mut(..text.len())?.copy_from_slice(text);
+            last_counted = Some((part, text.len()));
+            text.len()
+        };
+    }
+    Some(match last_counted {
+        Some((whole, size)) if size == length => whole.clone(),
+        _ => Value::from_text(&buffer[..length]),
+    })
+}
+
+/// The same, for two.
+#[inline(never)]
+pub fn short_pair(left: &Value, right: &Value) -> Option<Value> {
+    left.join_inline(right).or_else(|| short([left, right]))
 }

@@ -91,18 +91,20 @@ pub fn insert(string: &Value, position: Index, new: &Value) -> Result<Value> {
 }
 
 fn splice(string: &Value, positions: Range<usize>, new: &Value) -> Result<Value> {
-    let joined = |old: &[u8], offsets: Range<usize>, new: &[u8]| {
-        budget::check_size(old.len() - offsets.len() + new.len())?;
-        Ok([&old[..offsets.start], new, &old[offsets.end..]].concat())
-    };
     if let View::Bytes(bytes) = string.view()
         && (matches!(new.view(), View::Bytes(_)) || new.is_ascii())
     {
-        return joined(bytes, positions, &new.bytes()).map(Value::from_bytes);
+        let new = new.bytes();
+        budget::check_size(bytes.len() - positions.len() + new.len())?;
+        return Ok(Value::from_bytes(
+            [&bytes[..positions.start], &new, &bytes[positions.end..]].concat(),
+        ));
     }
     let chars = string.chars();
     let offsets = chars.offset(positions.start)..chars.offset(positions.end);
-    joined(chars.text(), offsets, &new.text()).map(Value::from_text_vec)
+    let (old, new) = (chars.text(), new.text());
+    budget::check_size(old.len() - offsets.len() + new.len())?;
+    Ok(Value::from_pieces(&[&old[..offsets.start], &new, &old[offsets.end..]]))
 }
 
 /// `string repeat`.
@@ -121,6 +123,9 @@ pub fn repeat(string: &Value, count: i64) -> Result<Value> {
     match string.view() {
         _ if count == 1 => Ok(string.clone()),
         View::Bytes(bytes) => repeated(bytes).map(Value::from_bytes),
+        View::Text(text) if count <= 8 && text.len() <= 8192 => {
+            Ok(Value::from_pieces(&[text; 8][..count]))
+        }
         _ => repeated(&string.text()).map(Value::from_text_vec),
     }
 }
@@ -147,7 +152,7 @@ pub fn reverse(string: &Value) -> Value {
 /// `string cat`.
 pub fn cat(parts: &[Value]) -> Result<Value> {
     if parts.len() > 1 && parts.iter().all(|part| part.as_text().is_some()) {
-        return build::joined(parts);
+        return build::short(parts).map_or_else(|| build::joined(parts), Ok);
     }
     let mut joined = Value::EMPTY;
     parts.iter().try_for_each(|part| joined.append(part))?;
@@ -157,7 +162,8 @@ pub fn cat(parts: &[Value]) -> Result<Value> {
 /// `string bytelength`, which counts Tcl's own two-byte form of a null.
 pub fn byte_length(string: &Value) -> usize {
     let text = string.text();
-    text.len() + memchr::memchr_iter(0, &text).count()
+    text.len()
+        + memchr::memchr(0, &text).map_or(0, |at| memchr::memchr_iter(0, &text[at..]).count())
 }
 
 #[cfg(test)]

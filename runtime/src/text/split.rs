@@ -86,14 +86,15 @@ fn pieces(
     expected: usize,
     separators: impl Iterator<Item = (usize, usize)>,
 ) -> Result<Value> {
-    let (mut items, mut start) = (budget::with_capacity(expected + 1)?, 0);
+    budget::check_size((expected + 1).saturating_mul(size_of::<Value>()))?;
+    let (mut list, mut start) = (Value::list_with_room(expected + 1, |_| ()), 0);
+    let items = list.list_mut()?;
     for (at, length) in separators {
-        budget::reserve(&mut items, 2)?;
-        items.push(Value::from_text(&text[start..at]));
+        items.push(Value::from_text(&text[start..at]))?;
         start = at + length;
     }
-    items.push(Value::from_text(&text[start..]));
-    Ok(items.into())
+    items.push(Value::from_text(&text[start..]))?;
+    Ok(list)
 }
 
 fn characters(string: &Value) -> Result<Value> {

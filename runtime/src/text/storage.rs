@@ -65,6 +65,31 @@ impl Text {
     }
 
     #[inline(always)]
+    pub fn capacity(&mut self) -> usize {
+        self.bytes.shrinking().capacity()
+    }
+
+    /// Appends to new text, for which there is room and of which nothing is known yet.
+    #[inline(always)]
+    pub fn fill(&mut self, more: &[u8]) {
+        debug_assert!(self.capacity() - self.bytes.len() >= more.len());
+        self.bytes.shrinking().extend_from_slice(more);
+    }
+
+    /// Empties it. Says whether it is then as new, which it is not if it has an index.
+    #[inline(always)]
+    pub fn clear(&mut self) -> bool {
+        self.bytes.shrinking().clear();
+        (self.hash, self.ascii, self.count) = Default::default();
+        self.index.get().is_none()
+    }
+
+    #[inline(always)]
+    pub fn known_ascii_length(&self) -> Option<usize> {
+        self.ascii.get()?.then_some(self.bytes.len())
+    }
+
+    #[inline(always)]
     pub fn is_ascii(&self) -> bool {
         self.ascii.get().unwrap_or_else(|| self.scan_for_ascii())
     }

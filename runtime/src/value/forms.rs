@@ -71,6 +71,32 @@ impl Value {
         Ok(form)
     }
 
+    /// A list of what `fill` adds: at most `count` elements, which the budget has allowed.
+    #[inline(always)]
+    pub(crate) fn list_with_room(count: usize, fill: impl FnOnce(&mut Vec<Value>)) -> Value {
+        Value::filled(count * size_of::<Value>(), |list: &mut List| fill(list.unfilled()))
+    }
+
+    /// A list of elements that exist already, or are few.
+    #[inline(always)]
+    pub fn list_from(items: impl ExactSizeIterator<Item = Value>) -> Value {
+        match items.len() {
+            0 => Value::EMPTY,
+            count => Value::list_with_room(count, |list| list.extend(items.take(count))),
+        }
+    }
+
+    /// A list of the elements of each slice.
+    #[inline]
+    pub fn list_from_slices(slices: &[&[Value]]) -> Value {
+        match slices.iter().map(|slice| slice.len()).sum() {
+            0 => Value::EMPTY,
+            count => Value::list_with_room(count, |list| {
+                slices.iter().for_each(|slice| super::extend_cloned(list, slice));
+            }),
+        }
+    }
+
     /// The elements, if they are at hand without parsing.
     #[inline(always)]
     pub fn as_list(&self) -> Option<&List> {
@@ -145,13 +171,17 @@ impl Value {
 
     #[inline(never)]
     fn make_own_list(&mut self) -> Result<()> {
+        if self.is_identical(&Value::EMPTY) {
+            *self = Value::list_with_room(4, |_| ());
+            return Ok(());
+        }
         *self = self.to_pure_list()?;
         if self.is_shared() {
-            let mut copy = Vec::new();
             let items = self.list()?;
-            budget::reserve(&mut copy, items.len())?;
-            copy.extend_from_slice(&items);
-            *self = List::from(copy).into();
+            // The change is often to add an element.
+            budget::check_size(size_of_val(&*items))?;
+            *self =
+                Value::list_with_room(items.len() + 1, |copy| super::extend_cloned(copy, &items));
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod forms;
 mod recent;
+mod recycle;
 mod repr;
 mod slot;
 mod string;
@@ -9,6 +10,7 @@ mod string;
 pub use forms::Bytes;
 pub(crate) use recent::Recent;
 pub use repr::{INLINE_BYTES, Value};
+pub(crate) use repr::{clear_values, extend_cloned};
 pub use slot::Slot;
 pub use string::TextRef;
 
@@ -113,7 +115,7 @@ conversions! {
     List => |list| Value::boxed(list);
     Dict => |dict| Value::boxed(dict);
     Vec<Value> => |items| if items.is_empty() { Value::EMPTY } else { List::from(items).into() };
-    &[Value] => |items| items.to_vec().into();
+    &[Value] => |items| Value::list_from_slices(&[items]);
 }
 
 /// Collects a list.

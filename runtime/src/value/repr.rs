@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use super::forms::Forms;
+use super::recycle::{self, Reusable};
 use super::{Custom, View};
 use crate::budget::{self, Buffer};
 use crate::text::Text;
@@ -75,15 +76,47 @@ impl Words {
 pub struct Value(pub(super) Words, PhantomData<*const ()>);
 
 #[repr(C)]
-struct Header {
-    references: Cell<usize>,
+pub(super) struct Header {
+    pub references: Cell<usize>,
     forms: OnceCell<Box<Forms>>,
 }
 
 #[repr(C)]
-struct Object<T> {
-    header: Header,
-    body: T,
+pub(super) struct Object<T> {
+    pub header: Header,
+    pub body: T,
+}
+
+impl<T> Object<T> {
+    #[inline(always)]
+    pub fn new(body: T) -> Box<Self> {
+        budget::charge(size_of::<Self>());
+        Box::new(Object {
+            header: Header { references: Cell::new(1), forms: OnceCell::new() },
+            body,
+        })
+    }
+
+    #[inline(never)]
+    pub fn free(self: Box<Self>) {
+        budget::release(size_of::<Self>());
+    }
+
+    /// # Safety
+    /// `words` are those of a `T`.
+    #[inline(always)]
+    unsafe fn has_forms(words: Words) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { &*(words.tail as usize as *const Self) }.header.forms.get().is_some()
+    }
+
+    /// # Safety
+    /// `words` are those of a `T` whose last reference has gone.
+    #[inline(always)]
+    unsafe fn reclaim(words: Words) -> Box<Self> {
+        // SAFETY: `Value::from_object` leaked the box.
+        unsafe { Box::from_raw(words.tail as usize as *mut Self) }
+    }
 }
 
 /// A type that lives on the heap. Each has its own tag.
@@ -100,11 +133,8 @@ macro_rules! bodies {
         #[inline(always)]
         unsafe fn free(words: Words) {
             match words.tag() {
-                $(tag::$tag => {
-                    budget::release(size_of::<Object<$body>>());
-                    // SAFETY: the tag gives the type that `Value::boxed` leaked.
-                    drop(unsafe { Box::from_raw(words.tail as usize as *mut Object<$body>) })
-                })*
+                // SAFETY: the tag gives the type.
+                $(tag::$tag => unsafe { Object::<$body>::reclaim(words) }.free(),)*
                 _ => unreachable!("not a heap value"),
             }
         }
@@ -156,7 +186,7 @@ impl Value {
 
     /// Text of at most [`INLINE_BYTES`].
     #[inline]
-    pub(super) fn inline(text: &[u8]) -> Value {
+    pub(crate) fn inline(text: &[u8]) -> Value {
         let length = text.len();
         debug_assert!(length <= INLINE_BYTES);
         // Overlapping loads gather the bytes without a loop or a call.
@@ -200,7 +230,7 @@ impl Value {
 
     /// The two strings joined, if neither they nor the result need the heap.
     #[inline]
-    pub(super) fn join_inline(&self, other: &Value) -> Option<Value> {
+    pub(crate) fn join_inline(&self, other: &Value) -> Option<Value> {
         let (first, left) = self.packed_text()?;
         if left == 0 {
             // A number stays one.
@@ -247,12 +277,20 @@ impl Value {
 
     #[inline]
     pub(super) fn boxed<T: Body>(body: T) -> Value {
-        budget::charge(size_of::<Object<T>>());
-        let header = Header { references: Cell::new(1), forms: OnceCell::new() };
-        Value::plain(
-            T::TAG.into(),
-            Box::into_raw(Box::new(Object { header, body })) as usize as u64,
-        )
+        Value::from_object(Object::new(body))
+    }
+
+    #[inline(always)]
+    fn from_object<T: Body>(object: Box<Object<T>>) -> Value {
+        Value::plain(T::TAG.into(), Box::into_raw(object) as usize as u64)
+    }
+
+    /// A value whose body starts empty with room for `bytes`, and is then given to `fill`.
+    #[inline(always)]
+    pub(super) fn filled<T: Reusable>(bytes: usize, fill: impl FnOnce(&mut T)) -> Value {
+        let mut object = recycle::make(bytes);
+        fill(&mut object.body);
+        Value::from_object(object)
     }
 
     /// # Safety
@@ -361,6 +399,11 @@ impl Value {
         (self.0.tag() == tag::DOUBLE).then_some(f64::from_bits(self.0.tail))
     }
 
+    #[inline(always)]
+    pub(crate) fn as_big(&self) -> Option<&BigInt> {
+        self.body()
+    }
+
     /// The value's own form.
     #[inline]
     pub fn view(&self) -> View<'_> {
@@ -416,6 +459,42 @@ impl Drop for Value {
     }
 }
 
+/// Values are tested for being counted in runs of this many, since most lists have few that are.
+const RUN: usize = 8;
+
+#[inline(always)]
+fn any_counted(run: &[Value; RUN]) -> bool {
+    run.iter().fold(0, |tags, value| tags | value.0.tag()) & tag::COUNTED != 0
+}
+
+/// Appends clones of `items`.
+#[inline]
+pub(crate) fn extend_cloned(out: &mut Vec<Value>, items: &[Value]) {
+    if items.len() < 2 * RUN {
+        return out.extend_from_slice(items);
+    }
+    out.reserve(items.len());
+    let (runs, rest) = items.as_chunks();
+    let count = |items: &[Value]| items.iter().for_each(|item| std::mem::forget(item.clone()));
+    runs.iter().filter(|run| any_counted(run)).for_each(|run| count(run));
+    count(rest);
+    // SAFETY: there is room, and each copy has just been counted.
+    unsafe {
+        out.as_mut_ptr().add(out.len()).copy_from_nonoverlapping(items.as_ptr(), items.len());
+        out.set_len(out.len() + items.len());
+    }
+}
+
+/// Drops every item.
+#[inline(always)]
+pub(crate) fn clear_values(items: &mut Vec<Value>) {
+    while items.last_chunk().is_some_and(|run| !any_counted(run)) {
+        // SAFETY: the values that are forgotten hold nothing.
+        unsafe { items.set_len(items.len() - RUN) };
+    }
+    items.clear();
+}
+
 /// Objects nested deeper than this wait in a queue to be freed, so the native stack stays shallow.
 const DROP_DEPTH: u32 = 48;
 
@@ -431,13 +510,34 @@ thread_local! {
 /// `words` are those of a heap value whose last reference has gone.
 #[inline(never)]
 unsafe fn destroy(words: Words) {
+    // SAFETY: the caller's promise, and the tag gives the type.
+    unsafe {
+        if words.tag() != tag::TEXT || Object::<Text>::has_forms(words) {
+            return destroy_container(words);
+        }
+        let mut object = Object::<Text>::reclaim(words);
+        if object.body.clear() { recycle::retire(object) } else { object.free() }
+    }
+}
+
+/// The same, for what may hold other values.
+#[inline(never)]
+unsafe fn destroy_container(words: Words) {
     let depth = DEPTH.get();
     if depth >= DROP_DEPTH {
         return postpone(words);
     }
     DEPTH.set(depth + 1);
-    // SAFETY: the caller's promise.
-    unsafe { free(words) };
+    // SAFETY: the caller's promise, and the tag gives the type.
+    unsafe {
+        if words.tag() == tag::LIST && !Object::<List>::has_forms(words) {
+            let mut object = Object::<List>::reclaim(words);
+            object.body.clear();
+            recycle::retire(object);
+        } else {
+            free(words);
+        }
+    }
     if depth == 0 && ANY_WAITING.get() {
         free_waiting();
     }

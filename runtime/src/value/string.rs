@@ -53,13 +53,26 @@ impl Value {
     /// A string on the heap however short it is, so that it can cache a parsed form.
     #[inline(never)]
     pub fn heap_string(text: &[u8]) -> Value {
-        Value::boxed(Text::from(text.to_vec()))
+        Value::filled(text.len(), |new: &mut Text| new.fill(text))
     }
 
     /// A string, from pieces of UTF-8 text.
     #[inline]
     pub fn from_pieces(pieces: &[&[u8]]) -> Value {
-        Value::from_text_vec(pieces.concat())
+        let length = pieces.iter().map(|piece| piece.len()).sum();
+        if length > INLINE_BYTES {
+            return Value::filled(length, |new: &mut Text| {
+                pieces.iter().for_each(|it| new.fill(it))
+            });
+        }
+        let join = |joined: Value, piece: &&[u8]| joined.join_inline(&Value::inline(piece));
+        pieces.iter().try_fold(Value::EMPTY, join).expect("the lengths fit")
+    }
+
+    /// An empty string on the heap, with room for `bytes`.
+    pub(crate) fn text_with_room(bytes: usize) -> Result<Value> {
+        crate::budget::check_size(bytes)?;
+        Ok(Value::filled(bytes, |_: &mut Text| ()))
     }
 
     /// A string, from UTF-8 text, which is not copied.
@@ -177,6 +190,28 @@ impl Value {
         self.body::<Text>()?.known_ascii_at(position)
     }
 
+    /// The length, if the text is known to be ASCII.
+    #[inline(always)]
+    pub fn known_ascii_length(&self) -> Option<usize> {
+        if self.is_inline_ascii() {
+            return self.inline_text().map(<[u8]>::len);
+        }
+        self.body::<Text>()?.known_ascii_length()
+    }
+
+    /// Whether `short` is inline text, and this value's form or length shows that it is not that.
+    #[inline(always)]
+    pub fn is_plainly_not(&self, short: &Value) -> bool {
+        let Some(length) = short.inline_text().map(<[u8]>::len) else { return false };
+        if let Some(text) = self.body::<Text>() {
+            return text.bytes().len() != length;
+        }
+        match self.as_pure_list() {
+            Some(list) => length < list.len(),
+            None => self.as_int().is_some() && short.is_plain_key(),
+        }
+    }
+
     /// Whether two strings are equal, if their words alone can tell.
     #[inline(always)]
     pub fn same_unboxed(&self, other: &Value) -> Option<bool> {
@@ -262,11 +297,11 @@ impl Value {
             let joined = Value::inline(&old).join_inline(&Value::inline(more));
             *self = joined.expect("the lengths fit");
         } else {
-            let mut joined = Vec::new();
-            crate::budget::reserve(&mut joined, length.max(2 * INLINE_BYTES + 2))?;
-            joined.extend_from_slice(&old);
-            joined.extend_from_slice(more);
-            *self = Value::boxed(Text::from(joined));
+            crate::budget::check_size(length)?;
+            *self = Value::filled(length.max(2 * INLINE_BYTES + 2), |new: &mut Text| {
+                new.fill(&old);
+                new.fill(more);
+            });
         }
         Ok(())
     }
