@@ -185,10 +185,10 @@ impl Ensemble {
         Some((interp.find_command_from(&self.namespace, name).filter(|_| is_stable)?, name.clone()))
     }
 
-    /// The command that takes the place of the ensemble and `word`, and its name, if that is all
-    /// there is to the call.
+    /// The command that `word` led to before, and the list of words that take the place of the
+    /// ensemble and `word`.
     #[inline]
-    pub(crate) fn simple_target(
+    pub(crate) fn known_target(
         &self,
         interp: &Interp,
         word: &Value,
@@ -197,8 +197,8 @@ impl Ensemble {
         let target = targets.get(word).filter(|_| {
             self.parameters.get() == 0 && self.version.get() == self.namespace.export_version.get()
         })?;
-        let [name] = &**target.words.as_list()? else { return None };
-        Some((target.cache.get(interp, &self.namespace)?, name.clone()))
+        target.words.as_pure_list()?.first()?;
+        Some((target.cache.get(interp, &self.namespace)?, target.words.clone()))
     }
 
     pub(super) fn call(

@@ -1,6 +1,6 @@
 //! Calling a command, given its words.
 
-use super::{Command, Implementation};
+use super::{Command, Handler, Implementation};
 use crate::{Interp, Namespace, Step};
 use rachis_runtime::{Error, Result, Value, error};
 use smallvec::SmallVec;
@@ -8,6 +8,14 @@ use std::rc::Rc;
 
 /// The words of one command.
 pub(crate) type Words = SmallVec<[Value; 8]>;
+
+impl Command {
+    #[inline(always)]
+    pub(crate) fn any_handler(&self) -> Option<Rc<dyn Handler>> {
+        let Implementation::Handler(handler) = &*self.implementation.borrow() else { return None };
+        Some(handler.clone())
+    }
+}
 
 impl Interp {
     /// Calls the command that the first word names in the current namespace.

@@ -1,7 +1,8 @@
 //! The call instructions, beyond the direct call of a proc that the dispatch loop makes itself.
 
 use super::common::call_builtin;
-use crate::command::Words;
+use crate::command::{Direct, Words};
+use crate::variable::Slot;
 use crate::{Command, Ensemble, Implementation, Interp, OnStack, Step};
 use rachis_compiler::bytecode::Reg;
 use rachis_runtime::{Error, Result, Value};
@@ -112,26 +113,41 @@ impl Interp {
     }
 
     /// Calls a command whose name and `count` arguments are on the stack from `start`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn call_command(
         &mut self,
         command: &Rc<Command>,
         start: usize,
         count: usize,
     ) -> Result<()> {
+        if !command.is_watched() && self.stepping.is_empty() {
+            let Some(handler) = command.any_handler() else {
+                return self.call_unwatched(command, start, count);
+            };
+            if let Some(called) = handler.call_in_place(self, &OnStack { start, count }) {
+                return called;
+            }
+        }
+        self.call_with_words(command, start, count)
+    }
+
+    #[inline(never)]
+    fn call_unwatched(&mut self, command: &Rc<Command>, start: usize, count: usize) -> Result<()> {
+        if let Some(Direct { code, namespace }) = &*command.direct.borrow()
+            && code.parameters == count
+            && self.try_push_proc(code, start, (namespace.clone(), None)).is_ok()
+        {
+            return Ok(());
+        }
         let call = OnStack { start, count };
         let called = match command.implementation() {
-            _ if command.is_watched() || !self.stepping.is_empty() => None,
             Implementation::Proc(procedure) => {
                 return self.enter_proc(command, &procedure, start, count);
             }
-            Implementation::Handler(handler) => handler.call_in_place(self, &call),
             Implementation::Builtin(builtin) => {
                 builtin.in_place.and_then(|shortcut| shortcut(self, &call))
             }
-            Implementation::Ensemble(ensemble) if count > 0 => {
-                self.call_subcommand(&ensemble, start, count)
-            }
+            Implementation::Ensemble(ensemble) => self.call_subcommand(&ensemble, &call),
             _ => None,
         };
         called.unwrap_or_else(|| self.call_with_words(command, start, count))
@@ -150,25 +166,60 @@ impl Interp {
 
     /// Calls an ensemble's target with the arguments where they are.
     #[inline(never)]
-    fn call_subcommand(
-        &mut self,
-        ensemble: &Ensemble,
-        start: usize,
-        count: usize,
-    ) -> Option<Result<()>> {
-        let (target, name) = ensemble.simple_target(self, self.fiber.stack[start + 1].value()?)?;
-        let shown = self.fiber.stack[start].take_value()?;
-        let word = std::mem::replace(self.fiber.stack[start + 1].value_mut()?, name);
-        let called = match target.implementation() {
-            Implementation::Proc(procedure) if !target.is_watched() => {
-                self.enter_proc(&target, &procedure, start + 1, count - 1)
-            }
-            // Each ensemble uses up a word, so a long command could recurse deeply.
-            _ => self.deeper(|interp| interp.call_command(&target, start + 1, count - 1)),
-        };
-        Some(called.map_err(|error| {
-            error.reword_usage(1, &[shown, ensemble.full_subcommand(&word).unwrap_or(word)])
+    fn call_subcommand(&mut self, ensemble: &Ensemble, call: &OnStack) -> Option<Result<()>> {
+        let (target, prefix) = ensemble.known_target(self, self.word(call, 1)?)?;
+        let prefix = &**prefix.as_pure_list()?;
+        let [name, word, ..] = &mut self.fiber.stack[call.start..] else { return None };
+        let (name, word) = (name.take_value()?, word.take_value()?);
+        Some(self.forward_in_place(call, 2, &target, prefix).map_err(|error| {
+            error.reword_usage(
+                prefix.len(),
+                &[name, ensemble.full_subcommand(&word).unwrap_or(word)],
+            )
         }))
+    }
+
+    /// Calls `target` with `prefix`, which starts with its name, in place of the first `replaced`
+    /// words of `call`.
+    #[inline]
+    pub fn forward_in_place(
+        &mut self,
+        call: &OnStack,
+        replaced: usize,
+        target: &Rc<Command>,
+        prefix: &[Value],
+    ) -> Result<()> {
+        let (given, count) = (call.count + 1, call.count + prefix.len() - replaced);
+        let more = prefix.len().saturating_sub(replaced);
+        self.fiber.reach(call.start + given + more);
+        let words = &mut self.fiber.stack[call.start..][..given + more];
+        words[..replaced].iter_mut().for_each(Slot::release);
+        if more > 0 {
+            (replaced..given).rev().for_each(|at| words.swap(at, at + more));
+        }
+        let skipped = replaced.saturating_sub(prefix.len());
+        for (slot, word) in words[skipped..].iter_mut().zip(prefix) {
+            slot.overwrite(word.clone().into());
+        }
+        let start = call.start + skipped;
+        if target.direct.borrow().is_some() && !target.is_watched() && self.stepping.is_empty() {
+            return self.call_unwatched(target, start, count);
+        }
+        self.call_deeper(target, start, count)
+    }
+
+    /// One command can forward to another without end.
+    #[inline(never)]
+    fn call_deeper(&mut self, command: &Rc<Command>, start: usize, count: usize) -> Result<()> {
+        let mut has_started = false;
+        let called = self.deeper(|interp| {
+            has_started = true;
+            interp.call_command(command, start, count)
+        });
+        if !has_started {
+            self.fiber.stack[start..=start + count].iter_mut().for_each(Slot::release);
+        }
+        called
     }
 
     /// Gives a finished builtin's result to the top frame.

@@ -2,35 +2,43 @@
 //! already past the instruction. See `dispatch` for what makes these handlers sound.
 #![allow(unsafe_code)]
 
+use super::dispatch::{Handler, outside};
 use super::operations as op;
 use super::quick::{value_of, with_value};
 use super::unwind::needs_ceremony;
 use super::window::Window;
 use crate::frame::Extra;
 use crate::variable::{Slot, Var, edit};
-use crate::{Builtin, Interp, Missing, Run};
-use rachis_compiler::bytecode::{Edit, Instruction, Opcode, Reg, Src, VariableKind};
+use crate::{Builtin, Interp, Missing, Role, Run};
+use rachis_compiler::bytecode::{Binary, Edit, Instruction, Opcode, Reg, Src, VariableKind};
 use rachis_runtime::number::arith::{self, Arith};
 use rachis_runtime::{Result, Value, budget, text};
 use std::hint::cold_path;
 use std::mem::{ManuallyDrop, MaybeUninit};
 
-type Handler = unsafe fn(&mut Interp, *const Instruction, Window) -> Result<()>;
-
 /// The most words that are moved to the native stack for a call. More go on the heap.
 const FEW_WORDS: usize = 16;
 
-unsafe fn general(interp: &mut Interp, pc: *const Instruction, _: Window) -> Result<()> {
+#[inline(never)]
+unsafe fn general(interp: &mut Interp, pc: *const Instruction) -> Result<()> {
     // SAFETY: see `dispatch`.
     interp.execute(unsafe { *pc })
+}
+
+#[inline(never)]
+unsafe fn only_general(interp: &mut Interp, pc: *const Instruction, _: *mut Slot, left: u32) {
+    // SAFETY: see `dispatch`.
+    unsafe { outside(interp, pc, left, |interp| general(interp, pc)) }
 }
 
 /// Each body gives an `Option<Result<()>>`, and has run no script and consumed nothing if that is
 /// `None`. It may not use the window after anything that could run a script.
 macro_rules! handlers {
     (|$interp:ident, $window:ident| $($name:ident { $($field:ident),* } => $body:expr,)*) => {
-        pub(super) static HANDLERS: [Handler; 256] = {
-            let mut table = [general as Handler; 256];
+        // Not a static, so that the quick path can jump straight to an entry.
+        #[allow(clippy::large_const_arrays)]
+        pub(super) const HANDLERS: [Handler; 256] = {
+            let mut table = [only_general as Handler; 256];
             $(table[Opcode::$name as usize] = {
                 #[inline(always)]
                 #[allow(unused_variables)]
@@ -41,12 +49,20 @@ macro_rules! handlers {
                         $body
                     }
                 }
+                // Out of line, since a function that lends its locals cannot end with a jump.
+                #[inline(never)]
                 #[allow(non_snake_case)]
                 unsafe fn $name(interp: &mut Interp, pc: *const Instruction, window: Window) -> Result<()> {
                     // SAFETY: see `dispatch`.
-                    unsafe { attempt(interp, pc, window).unwrap_or_else(|| general(interp, pc, window)) }
+                    unsafe { attempt(interp, pc, window).unwrap_or_else(|| general(interp, pc)) }
                 }
-                $name
+                #[inline(never)]
+                unsafe fn handler(interp: &mut Interp, pc: *const Instruction, registers: *mut Slot, left: u32) {
+                    let window = Window { registers, constants: interp.constants };
+                    // SAFETY: see `dispatch`.
+                    unsafe { outside(interp, pc, left, |interp| $name(interp, pc, window)) }
+                }
+                handler
             };)*
             table
         };
@@ -94,7 +110,10 @@ handlers! { |interp, w|
         is_plain.then(|| *slot = Slot::EMPTY).map(Ok)
     },
     UnsetElement { array, key } => {
-        unwatched(interp, w, array)?.array_mut().filter(|array| !array.has_cells())?.remove(w.value(key)?)?;
+        let mut array = unwatched(interp, w, array)?.array_mut().filter(|array| !array.has_cells())?;
+        array.elements.remove(w.value(key)?)?;
+        array.searches.clear();
+        drop(array);
         w.consume(key);
         Some(Ok(()))
     },
@@ -149,11 +168,21 @@ handlers! { |interp, w|
     AddInt { dst, lhs, rhs } => compute(interp, w, dst, [operand(interp, lhs)], |[lhs]| Arith::Add.apply(lhs, &Value::int(rhs.into()))),
     Compare { test, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| Ok(test.holds(arith::compare(lhs, rhs)).into())),
     Unary { op, dst, src } => compute(interp, w, dst, [src], |[value]| op::unary(op, value)),
-    Binary { op, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| op::binary(op, lhs, rhs)),
+    Binary { op, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| {
+        let short = (op == Binary::Concat).then(|| text::build::short_pair(lhs, rhs)).flatten();
+        short.map_or_else(|| binary(op, lhs, rhs), Ok)
+    }),
     Math1 { function, dst, src } => compute(interp, w, dst, [src], |[value]| function.apply_to_one(value)),
     Math2 { function, dst, lhs, rhs } => compute(interp, w, dst, [lhs, rhs], |[lhs, rhs]| function.apply_to_two(lhs, rhs)),
     MakeList { dst, first, count } => Some(store(interp, w, dst, op::make_list(w.run(first, count.into())))),
-    Concat { dst, first, count } => Some(op::concat(w.run(first, count.into())).and_then(|text| store(interp, w, dst, text))),
+    Concat { dst, first, count } => {
+        let parts = w.run(first, count.into());
+        let Some(text) = text::build::short(Slot::as_values(parts)?) else {
+            return Some(op::concat(parts).and_then(|text| store(interp, w, dst, text)));
+        };
+        parts.iter_mut().for_each(Slot::release);
+        Some(store(interp, w, dst, text))
+    },
     ListIndex { lone, dst, list, index } => compute(interp, w, dst, [list, index], |[list, index]| op::list_index(list, index, lone)),
     ListLength { dst, list } => compute(interp, w, dst, [list], |[list]| op::list_length(list)),
     StringIndex { dst, text, index } => compute(interp, w, dst, [text, index], |[text, index]| text::index(text, index)),
@@ -243,6 +272,16 @@ handlers! { |interp, w|
         frame.drop_in_place();
         Some(interp.accept_value(result))
     },
+    Eval { dst, script } => {
+        let script = w.take(script)?;
+        (*interp.top_pointer()).dst = dst;
+        Some(interp.push_script(&script, Role::Plain).and_then(|step| interp.accept(step)).and_then(|()| budget::check_overrun()))
+    },
+    EvalExpr { dst, src } => {
+        let expression = w.take(src)?;
+        (*interp.top_pointer()).dst = dst;
+        Some(interp.push_expression(&expression).and_then(|step| interp.accept(step)).and_then(|()| budget::check_overrun()))
+    },
     Yield { dst, src } => {
         let value = w.take(src)?;
         (*interp.top_pointer()).dst = dst;
@@ -283,6 +322,11 @@ unsafe fn compute<const N: usize>(
             store(interp, w, dst, result)
         }))
     }
+}
+
+#[inline(never)]
+fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
+    op::binary(op, lhs, rhs)
 }
 
 /// A register as an operand that is consumed if it is a temporary.
@@ -400,7 +444,10 @@ unsafe fn change<const N: usize>(
             *w.get_mut(var) = start.filter(|_| kind(interp, var) == VariableKind::Local)?.into();
         }
         with_value(w.get_mut(var), |_| ())?;
-        let values = operands.map(|src| w.take(src).unwrap_or_default());
+        let mut values = [const { Value::EMPTY }; N];
+        for (value, src) in values.iter_mut().zip(operands) {
+            std::mem::forget(std::mem::replace(value, w.take(src).unwrap_or_default()));
+        }
         with_value(w.get_mut(var), |value| work(value, values))
     }
 }

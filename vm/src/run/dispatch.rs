@@ -67,7 +67,7 @@ unsafe fn resume(interp: &mut Interp, left: u32) {
 /// Saves the place after the instruction at `pc`, does `work`, which may do anything to the
 /// fiber, and goes on.
 #[inline(always)]
-unsafe fn outside(
+pub(super) unsafe fn outside(
     interp: &mut Interp,
     pc: *const Instruction,
     left: u32,
@@ -84,18 +84,22 @@ unsafe fn outside(
     }
 }
 
-/// The handler of whatever the quick path cannot do.
+/// Binds an empty register to the variable of its name, and tries the instruction again.
 #[inline(never)]
-pub(super) unsafe fn beyond_quick(
+pub(super) unsafe fn bind_and_retry(
     interp: &mut Interp,
     pc: *const Instruction,
     registers: *mut Slot,
     left: u32,
+    var: Reg,
+    create: bool,
 ) {
-    // SAFETY: the module's contract.
+    // SAFETY: the module's contract. Binding runs no script, and leaves the stack where it is.
     unsafe {
-        let window = Window { registers, constants: interp.constants };
-        outside(interp, pc, left, |interp| common::HANDLERS[opcode(pc)](interp, pc, window))
+        interp.bind_if_outer(var, create);
+        let is_bound = Window { registers, constants: interp.constants }.get(var).is_link();
+        let handlers = if is_bound { &quick::HANDLERS } else { &common::HANDLERS };
+        handlers[opcode(pc)](interp, pc, registers, left)
     }
 }
 

@@ -11,5 +11,6 @@ mod dispatch;
 mod general;
 mod operations;
 mod quick;
+mod site;
 mod unwind;
 mod window;

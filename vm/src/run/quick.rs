@@ -2,15 +2,19 @@
 //! need no stack frame. See `dispatch` for what makes them sound.
 #![allow(unsafe_code)]
 
-use super::dispatch::{Handler, beyond_quick, jump_slowly, next, store_slowly};
+use super::dispatch::{Handler, bind_and_retry, jump_slowly, next, store_slowly};
 use super::window::Window;
+use super::{common, site};
 use crate::code::Code;
 use crate::command::{Direct, SiteCache};
 use crate::frame::{Frame, FrameKind, Scope};
 use crate::variable::Slot;
-use crate::{FrameContext, Interp, Namespace};
-use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg, SPARE_REGISTERS, Src};
-use rachis_runtime::number::arith::{Arith, Test};
+use crate::{Builtin, Command, FrameContext, Interp, Namespace};
+use rachis_compiler::bytecode::{
+    Binary, Dst, Edit, Instruction, Opcode, Reg, SPARE_REGISTERS, Src, Unary,
+};
+use rachis_runtime::number::arith::{Arith, Prefix, Test};
+use rachis_runtime::number::math::Function;
 use rachis_runtime::{List, Value};
 use std::hint::cold_path;
 use std::mem;
@@ -33,6 +37,10 @@ enum Flow {
     Enter(*const Instruction, *mut Slot),
     /// The same, after the call that the frame made, with its result.
     Return(*const Instruction, *mut Slot, Reg, Value),
+    /// Starts again once this empty register is bound, to a variable that may be made if so marked.
+    Bind(Reg, bool),
+    CallBuiltin(&'static Builtin),
+    CallCommand(*const Rc<Command>),
 }
 
 #[inline(always)]
@@ -65,13 +73,14 @@ unsafe fn finish(
     registers: *mut Slot,
     left: u32,
     flow: Option<Flow>,
+    otherwise: Handler,
 ) {
     // SAFETY: see `dispatch`.
     unsafe {
         match flow {
             None => {
                 cold_path();
-                beyond_quick(interp, pc, registers, left)
+                otherwise(interp, pc, registers, left)
             }
             Some(Flow::Next | Flow::JumpIf(false, _)) => next(interp, pc.add(1), registers, left),
             Some(Flow::Skip) => next(interp, pc.add(2), registers, left),
@@ -86,6 +95,11 @@ unsafe fn finish(
             Some(Flow::StoreDouble(dst, double)) => {
                 store(interp, pc, registers, left, dst, Value::double(double))
             }
+            Some(Flow::Bind(var, create)) => {
+                bind_and_retry(interp, pc, registers, left, var, create)
+            }
+            Some(Flow::CallBuiltin(builtin)) => site::builtin(interp, pc, registers, left, builtin),
+            Some(Flow::CallCommand(command)) => site::command(interp, pc, left, command),
             Some(Flow::Enter(pc, registers)) => next(interp, pc, registers, left),
             Some(Flow::Return(pc, registers, dst, value)) => {
                 store(interp, pc.wrapping_sub(1), registers, left, dst, value)
@@ -98,7 +112,7 @@ unsafe fn finish(
 macro_rules! handlers {
     (|$interp:ident, $pc:ident, $window:ident| $($name:ident { $($field:ident),* } => $body:expr,)*) => {
         pub(super) static HANDLERS: [Handler; 256] = {
-            let mut table = [beyond_quick as Handler; 256];
+            let mut table = common::HANDLERS;
             table[Opcode::Exit as usize] = |_, _, _, _| ();
             $(table[Opcode::$name as usize] = {
                 #[inline(always)]
@@ -115,7 +129,7 @@ macro_rules! handlers {
                     // SAFETY: see `dispatch`.
                     unsafe {
                         let flow = attempt(interp, pc, Window { registers, constants: interp.constants });
-                        finish(interp, pc, registers, left, flow)
+                        finish(interp, pc, registers, left, flow, const { common::HANDLERS[Opcode::$name as usize] })
                     }
                 }
                 $name
@@ -132,11 +146,38 @@ handlers! { |interp, pc, w|
     Peek { dst, var } => Some(Flow::Store(dst, value_of(w.get(var))?)),
     Take { dst, src } => Some(Flow::Store(dst, w.get_mut(src).take_value()?)),
     Clear { first, count } => w.run(first, count.into()).iter_mut().all(Slot::release_shared).then_some(Flow::Next),
-    Load { dst, var } => Some(Flow::Store(dst, w.get(var).link()?.plain()?)),
-    Store { var, src } => w.get(var).link()?.with_plain(|old| replace(old, w, src))?,
-    Incr { var, amount } => increment(w.get_mut(var), amount.into()),
-    IncrBy { var, amount } => increment(w.get_mut(var), w.src(amount).as_int()?),
+    Load { dst, var } => match w.get(var).link() {
+        Some(cell) => Some(Flow::Store(dst, cell.plain()?)),
+        None => bind(w, var, false),
+    },
+    Store { var, src } => match w.get(var).link() {
+        Some(cell) => cell.with_plain(|old| replace(old, w, src))?,
+        None => w.value(src).and(bind(w, var, true)),
+    },
+    Incr { var, amount } => increment(w.get_mut(var), amount.into()).or_else(|| bind(w, var, true)),
+    IncrBy { var, amount } => increment(w.get_mut(var), w.src(amount).as_int()?).or_else(|| bind(w, var, true)),
     Exists { dst, var } => w.get(var).value().map(|_| Flow::Store(dst, Value::int(1))),
+    GetElement { dst, array, key } => {
+        let array = w.get(array).link().filter(|cell| !cell.is_special())?.array()?;
+        let value: *const Value = array.elements.get_quickly(w.value(key)?)??.value()?;
+        drop(array);
+        Some(Flow::Store(dst, (*value).clone()))
+    },
+    ElementExists { dst, array, key } => {
+        let array = w.get(array).link().filter(|cell| !cell.is_special())?.array()?;
+        let element = array.elements.get_quickly(w.value(key)?)?;
+        if element.is_some_and(Slot::is_link) { None } else { int(dst, element.is_some().into()) }
+    },
+    UpdateElement { edit, array, key, src } => {
+        let amount = if edit == Edit::Set { None } else { Some(w.src(src).as_int().filter(|_| edit == Edit::Incr)?) };
+        let mut array = w.get(array).link().filter(|cell| !cell.is_special())?.array_mut()?;
+        let element: *mut Slot = array.elements.get_mut_quickly(w.value(key)?)?;
+        drop(array);
+        match amount {
+            Some(amount) => increment(&mut *element, amount),
+            None => replace((*element).value_mut()?, w, src),
+        }
+    },
     ListAppend { var, src } => {
         w.value(src).filter(|_| src != Src::read(var))?;
         w.get_mut(var).value_mut()?.as_plain_list_mut()?.push_if_room(|| w.take(src)).map(|()| Flow::Next)
@@ -172,6 +213,38 @@ handlers! { |interp, pc, w|
     ModPower { bits, dst, lhs } => int(dst, w.get(lhs).as_int()? & !(-1 << (bits & 63))),
     Compare { test, dst, lhs, rhs } => int(dst, compare(test, w.src(lhs), w.src(rhs))?.into()),
 
+    Unary { op, dst, src } => match (op, w.src(src).as_int()) {
+        (Unary::ToList, _) => w.value(src)?.as_pure_list().and_then(|_| w.take(src)).map(|list| Flow::Store(dst, list)),
+        (Unary::Normalize, Some(operand)) => int(dst, operand),
+        (Unary::Prefix(Prefix::Minus), Some(operand)) => int(dst, operand.checked_neg()?),
+        (Unary::Prefix(Prefix::Complement), Some(operand)) => int(dst, !operand),
+        (Unary::Prefix(Prefix::Not), Some(operand)) => int(dst, (operand == 0).into()),
+        (Unary::Prefix(Prefix::Minus), None) => Some(Flow::StoreDouble(dst, -w.src(src).as_double().filter(|it| !it.is_nan())?)),
+        _ => None,
+    },
+    Binary { op, dst, lhs, rhs } => match op {
+        Binary::Same | Binary::Different => int(dst, (same(w, lhs, rhs)? == (op == Binary::Same)).into()),
+        _ => None,
+    },
+    Math1 { function, dst, src } => match function {
+        Function::Int | Function::Wide | Function::Entier => int(dst, w.src(src).as_int()?),
+        Function::Abs => int(dst, w.src(src).as_int()?.checked_abs()?),
+        Function::Double => Some(Flow::StoreDouble(dst, w.src(src).as_int()? as f64)),
+        Function::Sqrt => Some(Flow::StoreDouble(dst, w.src(src).as_double().filter(|&it| it >= 0.0)?.sqrt())),
+        _ => None,
+    },
+
+    DictGet { dst, dict, key } => {
+        let value: *const Value = w.value(dict)?.as_dict()?.get_quickly(w.value(key)?)??;
+        // Something else still holds the dict, and so the value.
+        w.consume_shared(dict)?;
+        Some(Flow::Store(dst, (*value).clone()))
+    },
+    StringLength { dst, text } => {
+        let length = w.value(text)?.known_ascii_length()?;
+        w.consume_shared(text)?;
+        int(dst, length as i64)
+    },
     ListIndex { dst, list, index } => {
         let item: *const Value = w.value(list)?.as_list()?.at(w.src(index).as_int()?)?;
         // Something else still holds the list, and so the item.
@@ -195,7 +268,7 @@ handlers! { |interp, pc, w|
     JumpIf { test, lhs, rhs, target } => Some(Flow::JumpIf(compare(test, w.get(lhs), w.get(rhs))?, target.0.into())),
     JumpIfInt { test, lhs, rhs, target } => Some(Flow::JumpIf(compare(test, w.get(lhs), &small(rhs))?, target.0.into())),
     JumpIfConst { test, lhs, rhs, target } => Some(Flow::JumpIf(compare(test, w.get(lhs), w.constant(rhs))?, target.0.into())),
-    JumpIfSame { when, lhs, rhs, target } => Some(Flow::JumpIf(w.value(lhs)?.same_unboxed(w.value(rhs)?)? == when, target.0.into())),
+    JumpIfSame { when, lhs, rhs, target } => Some(Flow::JumpIf(same(w, lhs, rhs)? == when, target.0.into())),
     JumpUnlessNumber { src } => w.get(src).as_int().map(|_| Flow::Next),
     LoopBelow { step, var, limit, target } => count(w, step, var, limit, target.0, |new, limit| new < limit),
     LoopUpTo { step, var, limit, target } => count(w, step, var, limit, target.0, |new, limit| new <= limit),
@@ -220,15 +293,23 @@ handlers! { |interp, pc, w|
     Call { count, dst, base, site } => {
         let frame = &*interp.top_pointer();
         let cache = frame.code.sites.get_unchecked(usize::from(site));
-        let entered = call(interp, pc, cache, dst, base, count)?;
+        let command = cached(interp, cache)?;
+        let flow = match call(interp, pc, command, dst, base, count) {
+            Some(entered) => entered,
+            None => match command.builtin.get() {
+                Some(builtin) if builtin.in_place.is_none() => return Some(Flow::CallBuiltin(builtin)),
+                _ => call_other(command)?,
+            },
+        };
         w.get_mut(base).overwrite((*cache.name.as_ptr()).clone().into());
-        Some(entered)
+        Some(flow)
     },
     CallNamed { count, dst, base, cache } => {
         let frame = &*interp.top_pointer();
         let cache = frame.code.dynamic.get(usize::from(cache))?;
         w.get(base).value().filter(|name| name.is_identical(&*cache.name.as_ptr()))?;
-        call(interp, pc, cache, dst, base, count)
+        let command = cached(interp, cache)?;
+        call(interp, pc, command, dst, base, count).or_else(|| call_other(command))
     },
     Return { src, live } => leave(interp, w, src, live),
 }
@@ -236,6 +317,26 @@ handlers! { |interp, pc, w|
 #[inline(always)]
 fn int(dst: Reg, result: i64) -> Option<Flow> {
     Some(Flow::Store(dst, Value::int(result)))
+}
+
+#[inline(always)]
+unsafe fn bind(w: Window, var: Reg, create: bool) -> Option<Flow> {
+    // SAFETY: see `dispatch`.
+    unsafe { w.get(var) }.is_empty().then_some(Flow::Bind(var, create))
+}
+
+/// Whether two strings are equal, if that is plain without reading them. Then they are consumed.
+#[inline(always)]
+unsafe fn same(w: Window, lhs: Src, rhs: Src) -> Option<bool> {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        let (left, right) = (w.value(lhs)?, w.value(rhs)?);
+        if let known @ Some(_) = left.same_unboxed(right) {
+            return known;
+        }
+        left.is_plainly_not(right).then_some(())?;
+        w.consume_shared(lhs).map(|()| false)
+    }
 }
 
 /// An instruction's own integer, as an operand.
@@ -410,28 +511,40 @@ impl Interp {
     }
 }
 
-/// Calls a proc that a site has called before, if nothing stands in the way.
+/// The command that a site called before, if its name still means that and there is fuel.
+#[inline(always)]
+unsafe fn cached<'a>(interp: &mut Interp, cache: &SiteCache) -> Option<&'a Rc<Command>> {
+    // SAFETY: see `dispatch`. The cell is borrowed mutably only for an instant, and never while
+    // code runs.
+    unsafe {
+        let namespace = &(*interp.top_pointer()).namespace;
+        (*cache.command.as_ptr())
+            .as_ref()
+            .filter(|_| cache.is_current(interp, namespace) && interp.fuel > 0)
+    }
+}
+
+#[inline(always)]
+fn call_other(command: &Rc<Command>) -> Option<Flow> {
+    (!command.is_deleted()).then_some(Flow::CallCommand(command))
+}
+
+/// Calls a proc that has been called before, if nothing stands in the way.
 #[inline(always)]
 unsafe fn call(
     interp: &mut Interp,
     pc: *const Instruction,
-    cache: &SiteCache,
+    command: &Command,
     dst: Dst,
     base: Reg,
     count: u8,
 ) -> Option<Flow> {
-    // SAFETY: see `dispatch`. The cells are borrowed mutably only for an instant, and never while
-    // code runs.
+    // SAFETY: as in `cached`.
     unsafe {
-        let Direct { code, namespace } =
-            (*(*cache.command.as_ptr()).as_ref()?.direct.as_ptr()).as_ref()?;
+        let Direct { code, namespace } = (*command.direct.as_ptr()).as_ref()?;
         let caller = interp.top_pointer();
         let base = (*caller).base + base.index();
-        if code.parameters != count.into()
-            || !cache.is_current(interp, &(*caller).namespace)
-            || interp.fuel <= 0
-            || !interp.has_room(base, code)
-        {
+        if code.parameters != count.into() || !interp.has_room(base, code) {
             return None;
         }
         let (start, constants) = (code.unit.start(), code.unit.constants.as_ptr());

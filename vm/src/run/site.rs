@@ -1,0 +1,113 @@
+//! Calls of the command that a site has cached, where that is more than pushing a proc's frame.
+//! The quick path has checked the cache and the fuel. See `dispatch` for what makes these sound.
+#![allow(unsafe_code)]
+
+use super::common::{self, call_builtin};
+use super::dispatch::outside;
+
+use crate::variable::Slot;
+use crate::{Builtin, Command, Interp};
+use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg};
+use rachis_runtime::{Result, Value};
+use std::rc::Rc;
+
+/// Calls a builtin from a site, with the arguments that start at a register.
+type Call = unsafe fn(&mut Interp, *mut Slot, &Builtin, u16) -> Result<()>;
+
+/// By the number of arguments, which each then moves without a loop.
+static CALLS: [Call; 7] =
+    [with::<0>, with::<1>, with::<2>, with::<3>, with::<4>, with::<5>, with::<6>];
+
+/// The arguments leave the stack, which a script that the builtin runs may cause to move.
+unsafe fn with<const COUNT: usize>(
+    interp: &mut Interp,
+    first: *mut Slot,
+    builtin: &Builtin,
+    site: u16,
+) -> Result<()> {
+    let mut args = [const { Value::EMPTY }; COUNT];
+    for (index, arg) in args.iter_mut().enumerate() {
+        // SAFETY: the instruction's arguments are among the frame's registers.
+        let Some(word) = unsafe { &mut *first.add(index) }.take_value() else { not_a_word() };
+        std::mem::forget(std::mem::replace(arg, word));
+    }
+    let called = call_builtin(interp, builtin, &mut args);
+    for arg in args {
+        drop(arg);
+    }
+    called.map_err(|error| interp.name_error(error, site))
+}
+
+#[cold]
+fn not_a_word() -> ! {
+    unreachable!("a word is a value")
+}
+
+/// The count, the result's place and the base of a `Call` or a `CallNamed`, and a `Call`'s site.
+#[inline(always)]
+unsafe fn operands(pc: *const Instruction) -> (usize, Dst, Reg, u16) {
+    // SAFETY: the caller's promise that it is one of the two.
+    match unsafe { *pc } {
+        Instruction::Call { count, dst, base, site }
+        | Instruction::CallNamed { count, dst, base, cache: site } => {
+            (count.into(), dst, base, site)
+        }
+        // SAFETY: the same.
+        _ => unsafe { std::hint::unreachable_unchecked() },
+    }
+}
+
+/// Ends a `Call` of a builtin.
+#[inline(never)]
+pub(super) unsafe fn builtin(
+    interp: &mut Interp,
+    pc: *const Instruction,
+    registers: *mut Slot,
+    left: u32,
+    builtin: &'static Builtin,
+) {
+    // SAFETY: see `dispatch`.
+    unsafe {
+        let (count, dst, base, site) = operands(pc);
+        let Some(call) = CALLS.get(count) else {
+            return common::HANDLERS[Opcode::Call as usize](interp, pc, registers, left);
+        };
+        let first = registers.add(base.index() + 1);
+        interp.fuel -= 1;
+        outside(interp, pc, left, |interp| {
+            (*interp.top_pointer()).dst = dst;
+            call(interp, first, builtin, site)
+        })
+    }
+}
+
+/// Ends a `Call` or a `CallNamed` of any command, whose name is in its register.
+#[inline(never)]
+pub(super) unsafe fn command(
+    interp: &mut Interp,
+    pc: *const Instruction,
+    left: u32,
+    command: *const Rc<Command>,
+) {
+    // SAFETY: see `dispatch`.
+    unsafe { outside(interp, pc, left, |interp| call_cached(interp, pc, command)) }
+}
+
+#[inline(never)]
+unsafe fn call_cached(
+    interp: &mut Interp,
+    pc: *const Instruction,
+    command: *const Rc<Command>,
+) -> Result<()> {
+    // SAFETY: see `dispatch`. The cache still holds the command, until a script runs.
+    unsafe {
+        let ((count, dst, base, site), command) = (operands(pc), (*command).clone());
+        let is_constant = matches!(*pc, Instruction::Call { .. });
+        let frame = &mut *interp.top_pointer();
+        frame.dst = dst;
+        let start = frame.base + base.index();
+        interp.fuel -= 1;
+        let called = interp.call_command(&command, start, count);
+        called.map_err(|error| if is_constant { interp.name_error(error, site) } else { error })
+    }
+}
