@@ -2,8 +2,10 @@
 //!
 //! Values never leave their thread, so the accounts are per thread.
 
+use crate::error::Halt;
 use crate::{Error, Result};
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
@@ -16,16 +18,96 @@ const LARGE: usize = 1 << 24;
 /// Decides whether long-running work may go on.
 pub type Watchdog = Rc<dyn Fn() -> Result<()>>;
 
+/// What `USED` is when nothing is held. Freeing what another account paid for takes it lower.
+const NOTHING: usize = 1 << (usize::BITS - 1);
+
+// None has a destructor, so that an interpreter in a host's thread-local can still be dropped.
 thread_local! {
-    static USED: Cell<usize> = const { Cell::new(0) };
+    static USED: Cell<usize> = const { Cell::new(NOTHING) };
     static CEILING: Cell<usize> = const { Cell::new(usize::MAX) };
     static OVERRUN: Cell<bool> = const { Cell::new(false) };
-    static WATCHDOG: RefCell<Option<Watchdog>> = const { RefCell::new(None) };
+    static NESTING: Cell<usize> = const { Cell::new(0) };
+    static ACTIVE: ManuallyDrop<Cell<Option<Account>>> = const { ManuallyDrop::new(Cell::new(None)) };
+    static WATCHDOG: ManuallyDrop<RefCell<Option<Watchdog>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
-/// The bytes that this thread's values hold.
+/// One interpreter's count of bytes. Values do not know their owners, so whatever the thread makes
+/// or frees counts for the account that was activated last.
+#[derive(Default)]
+pub struct Account(Rc<Cell<usize>>);
+
+impl Account {
+    /// Returns the account that was active, if it is another.
+    pub fn activate(&self) -> Option<Account> {
+        let previous = ACTIVE.with(|active| active.replace(Some(Account(self.0.clone()))));
+        previous.iter().for_each(|previous| previous.0.set(used()));
+        USED.set(NOTHING + self.0.get());
+        previous.filter(|previous| !Rc::ptr_eq(&previous.0, &self.0))
+    }
+}
+
+impl Drop for Account {
+    fn drop(&mut self) {
+        // The thread's own reference must not outlast the owner's.
+        let is_last = |it: &Account| Rc::ptr_eq(&it.0, &self.0) && Rc::strong_count(&it.0) == 2;
+        if let Some(active) = ACTIVE.with(|active| active.take()).filter(|it| !is_last(it)) {
+            ACTIVE.with(|place| place.set(Some(active)));
+        }
+    }
+}
+
+/// Bytes that count as held until this is dropped: for what is not a value, but a script can make
+/// any number of.
+#[derive(Debug, Default)]
+pub struct Charge(usize);
+
+impl Charge {
+    #[inline]
+    pub fn new(bytes: usize) -> Charge {
+        charge(bytes);
+        Charge(bytes)
+    }
+}
+
+impl Drop for Charge {
+    #[inline]
+    fn drop(&mut self) {
+        release(self.0);
+    }
+}
+
+/// A [`Charge`] that takes no room.
+#[derive(Debug)]
+pub struct FixedCharge<const BYTES: usize>(());
+
+impl<const BYTES: usize> Default for FixedCharge<BYTES> {
+    #[inline]
+    fn default() -> Self {
+        charge(BYTES);
+        FixedCharge(())
+    }
+}
+
+impl<const BYTES: usize> Drop for FixedCharge<BYTES> {
+    #[inline]
+    fn drop(&mut self) {
+        release(BYTES);
+    }
+}
+
+/// The bytes that the active account holds.
 pub fn used() -> usize {
-    USED.get()
+    USED.get().saturating_sub(NOTHING)
+}
+
+/// How many interpreters' evaluations are in progress on this thread.
+pub fn nesting() -> usize {
+    NESTING.get()
+}
+
+pub fn set_nesting(count: usize) {
+    NESTING.set(count);
 }
 
 /// Counts `bytes` as held, until a matching [`release`].
@@ -39,20 +121,34 @@ pub fn release(bytes: usize) {
     USED.set(USED.get().wrapping_sub(bytes));
 }
 
-/// Sets the figure that [`used`] may not pass, and returns the previous one.
-pub fn set_ceiling(bytes: usize) -> usize {
-    CEILING.replace(bytes)
+/// Sets the figure that [`used`] may not pass. The result is for [`restore_ceiling`].
+pub fn allow(bytes: Option<usize>) -> usize {
+    CEILING.replace(bytes.map_or(usize::MAX, |bytes| bytes.saturating_add(NOTHING)))
+}
+
+pub fn restore_ceiling(ceiling: usize) {
+    CEILING.set(ceiling);
+}
+
+/// Whether more is held than is allowed, or a request has been refused for that reason.
+#[inline]
+pub fn is_over_ceiling() -> bool {
+    USED.get() > CEILING.get()
+}
+#[inline]
+pub fn check_ceiling() -> Result<()> {
+    if is_over_ceiling() { Err(over_ceiling()) } else { Ok(()) }
 }
 
 /// Sets the check behind [`poll`], and returns the previous one.
 pub fn set_watchdog(watchdog: Option<Watchdog>) -> Option<Watchdog> {
-    WATCHDOG.replace(watchdog)
+    WATCHDOG.with(|current| current.replace(watchdog))
 }
 
-/// Fails if time is up or the script was cancelled. A loop whose length a script controls calls
+/// Fails if time or memory is used up, or the script was cancelled. A loop whose length a script controls calls
 /// this about once a millisecond or more often: every few thousand rounds.
 pub fn poll() -> Result<()> {
-    WATCHDOG.with_borrow(Clone::clone).map_or(Ok(()), |watchdog| watchdog())
+    WATCHDOG.with(|current| current.borrow().clone()).map_or(Ok(()), |watchdog| watchdog())
 }
 
 /// Fails unless a result of `bytes` may be built. Call it before allocating a size that a script
@@ -107,7 +203,7 @@ pub(crate) fn note_overrun() {
 pub fn check_overrun() -> Result<()> {
     if OVERRUN.get() {
         OVERRUN.set(false);
-        return Err(if CEILING.get() == usize::MAX { too_large() } else { over_ceiling() });
+        return check_ceiling().and(Err(too_large()));
     }
     Ok(())
 }
@@ -123,10 +219,11 @@ fn out_of_memory(bytes: usize) -> Error {
     crate::error!("unable to alloc {bytes} bytes").with_code("TCL MEMORY")
 }
 
-/// The error for passing the ceiling.
+/// The error for passing the ceiling. Every later check fails too, so ignoring it gains nothing.
 #[cold]
-pub fn over_ceiling() -> Error {
-    Error::new("memory limit exceeded").with_code("TCL LIMIT MEMORY")
+fn over_ceiling() -> Error {
+    CEILING.set(0);
+    Error::halt(Halt::Memory)
 }
 
 /// A vector whose capacity counts towards [`used`], and whose growth can fail.

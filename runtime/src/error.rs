@@ -68,6 +68,24 @@ pub enum Fatal {
     Exit(i32),
     /// A limit or a cancellation of the interpreter with this id. Its parent may catch it.
     Limit(u64),
+    /// The host's decision, which binds every interpreter.
+    Halt(Halt),
+}
+
+impl Fatal {
+    /// Whether it goes all the way to the host.
+    pub fn reaches_host(self) -> bool {
+        !matches!(self, Fatal::Limit(_))
+    }
+}
+
+/// Why the host stops a script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Steps,
+    Time,
+    Memory,
+    Cancelled,
 }
 
 /// The parts of a `wrong # args` message.
@@ -111,6 +129,19 @@ impl Error {
     pub fn exit(status: i32) -> Error {
         let mut error = Error::new("exit").with_code(crate::list_of!["TCL", "EXIT", status]);
         error.fatal = Some(Fatal::Exit(status));
+        error
+    }
+
+    #[cold]
+    pub fn halt(why: Halt) -> Error {
+        let (message, code) = match why {
+            Halt::Steps => ("command count limit exceeded", "TCL LIMIT COMMANDS"),
+            Halt::Time => ("time limit exceeded", "TCL LIMIT TIME"),
+            Halt::Memory => ("memory limit exceeded", "TCL LIMIT MEMORY"),
+            Halt::Cancelled => ("eval unwound", "TCL CANCEL IUNWIND {eval unwound}"),
+        };
+        let mut error = Error::new(message).with_code(code);
+        error.fatal = Some(Fatal::Halt(why));
         error
     }
 

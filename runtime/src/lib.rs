@@ -3,6 +3,7 @@
 //! This crate is an inner part of `rachis`, and its API may change in any release.
 #![doc(hidden)]
 
+pub mod backtrace;
 pub mod binary;
 pub mod budget;
 pub mod choice;

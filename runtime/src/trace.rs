@@ -82,6 +82,8 @@ pub enum Entry {
     Place(Value, Line),
     /// `(procedure "name" line N)`.
     Procedure(Value, Line),
+    /// Not shown: the script of the commands before this starts on this line of this file.
+    File(Value, usize),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -171,6 +173,7 @@ impl Custom for Rendering {
             match entry {
                 Entry::Command(location) => command(location.text()),
                 Entry::Words(words) => command(&words.text()),
+                Entry::File(..) => {}
                 Entry::Text(text) => out.extend_from_slice(&text.text()),
                 Entry::Place(place, line) => {
                     let line = line.number();

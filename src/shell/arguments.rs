@@ -1,8 +1,11 @@
 //! The shell's command line.
 
 use rachis_runtime::{Dialect, Value};
+use rachis_vm::HostLimits;
 use std::ffi::OsString;
 use std::path::Path;
+use std::str::FromStr;
+use std::time::Duration;
 
 pub const HELP: &str = "\
 Rachis: a fast Tcl.
@@ -15,6 +18,11 @@ Options:
   -e SCRIPT           run SCRIPT in place of a file
   -encoding NAME      read FILE in this encoding, in place of detecting it
   --jim               speak Jim's dialect, as when called by the name jimsh
+  --safe              allow no files, processes, network or environment
+  --max-steps N       stop after N calls and jumps
+  --max-time SECONDS  stop after this long
+  --max-memory BYTES  stop on holding more than this; K, M and G multiply by 1,024s
+  --max-depth N       allow procs and scripts to nest N deep, in place of 1,000
   --disassemble FILE  print the bytecode of FILE and its procs, and run nothing
   -h, --help          print this help
   --version           print the version
@@ -37,6 +45,8 @@ pub struct Arguments {
     /// Whether that name is tclsh's, which asks for its command line and its ways.
     pub as_tclsh: bool,
     pub dialect: Dialect,
+    pub is_safe: bool,
+    pub limits: HostLimits,
     pub task: Task,
     pub encoding: Option<Value>,
     /// `argv`.
@@ -57,6 +67,7 @@ impl Arguments {
         let as_tclsh = is_called("tclsh");
         let mut dialect = if is_called("jimsh") { Dialect::Jim } else { Dialect::Tcl };
         let (mut task, mut encoding) = (None, None);
+        let (mut is_safe, mut limits) = (false, HostLimits::default());
         let is_option = |word: &Value| {
             if as_tclsh { *word == "-encoding" } else { word.text().starts_with(b"-") }
         };
@@ -68,6 +79,11 @@ impl Arguments {
                 "-e" => task = Some(Task::Script(value()?)),
                 "-encoding" | "--encoding" => encoding = Some(value()?),
                 "--jim" => dialect = Dialect::Jim,
+                "--safe" => is_safe = true,
+                "--max-steps" => limits.steps = Some(amount(&option, &value()?, count)?),
+                "--max-time" => limits.time = Some(amount(&option, &value()?, seconds)?),
+                "--max-memory" => limits.memory = Some(amount(&option, &value()?, bytes)?),
+                "--max-depth" => limits.depth = Some(amount(&option, &value()?, count)?),
                 "--disassemble" => task = Some(Task::Disassemble(value()?)),
                 "-h" | "--help" => task = Some(Task::Help),
                 "--version" => task = Some(Task::Version),
@@ -82,6 +98,35 @@ impl Arguments {
         if encoding.is_some() && !matches!(task, Task::File(_) | Task::Disassemble(_)) {
             return Err("-encoding needs a file to apply to".into());
         }
-        Ok(Arguments { program, as_tclsh, dialect, task, encoding, rest: words.collect() })
+        Ok(Arguments {
+            program,
+            as_tclsh,
+            dialect,
+            is_safe,
+            limits,
+            task,
+            encoding,
+            rest: words.collect(),
+        })
     }
+}
+
+fn amount<T>(option: &Value, word: &Value, read: fn(&str) -> Option<T>) -> Result<T, String> {
+    read(&word.to_str()).ok_or_else(|| format!("{option} needs a positive amount, not \"{word}\""))
+}
+
+fn count<T: FromStr + Default + PartialOrd>(text: &str) -> Option<T> {
+    text.parse().ok().filter(|count| *count > T::default())
+}
+
+fn seconds(text: &str) -> Option<Duration> {
+    Duration::try_from_secs_f64(count(text)?).ok()
+}
+
+fn bytes(text: &str) -> Option<usize> {
+    let scaled = |(suffix, shift): (char, u32)| {
+        let number = text.strip_suffix([suffix, suffix.to_ascii_lowercase()])?;
+        count::<usize>(number)?.checked_mul(1 << shift)
+    };
+    count(text).or_else(|| [('K', 10), ('M', 20), ('G', 30)].into_iter().find_map(scaled))
 }

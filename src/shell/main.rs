@@ -7,10 +7,12 @@ mod input;
 use arguments::{Arguments, HELP, Task};
 use rachis_runtime::encoding::Encoding;
 use rachis_runtime::error::Fatal;
-use rachis_runtime::{Dialect, Result, Value};
+use rachis_runtime::{Result, Value};
 use rachis_stdlib::system::source;
 use rachis_vm::Interp;
+
 use std::io::Write;
+
 use std::process::ExitCode;
 
 #[global_allocator]
@@ -26,9 +28,14 @@ fn main() -> ExitCode {
     };
     let mut interp = Interp::new();
     rachis_stdlib::channel::coalesce_stdout(&mut interp);
-    let outcome = run(&mut interp, &arguments);
-    let outcome = interp.conclude(outcome);
-    let closed = rachis_stdlib::channel::close_all(&mut interp);
+    let outcome = prepare(&mut interp, &arguments).and_then(|()| {
+        interp.evaluate(|interp| {
+            let outcome = run(interp, &arguments);
+            interp.conclude(outcome)
+        })
+    });
+    // A channel's transform is a script too, so closing has limits of its own.
+    let closed = interp.evaluate(rachis_stdlib::channel::close_all);
     let mut status = 0;
     for error in [outcome.err(), closed.err()].into_iter().flatten() {
         if let Some(Fatal::Exit(chosen)) = error.fatal {
@@ -52,21 +59,26 @@ fn print(interp: &mut Interp, text: String) -> Result<Value> {
     interp.call(&["puts".into(), "-nonewline".into(), text.into()])
 }
 
-fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
-    match arguments.dialect {
-        Dialect::Tcl => rachis_stdlib::install(interp)?,
-        Dialect::Jim => rachis_stdlib::jim::install(interp)?,
+fn prepare(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
+    rachis_stdlib::install_root(interp, arguments.dialect, arguments.is_safe)?;
+    if arguments.is_safe {
+        rachis_stdlib::channel::share_standard(interp);
     }
     let name = if let Task::File(path) = &arguments.task { path } else { &arguments.program };
     interp.set_var(&"argv0".into(), name.clone())?;
     interp.set_var(&"argv".into(), arguments.rest.as_slice().into())?;
     interp.set_var(&"argc".into(), arguments.rest.len().into())?;
     interp.set_var(&"tcl_interactive".into(), false.into())?;
+    interp.set_host_limits(arguments.limits);
+    Ok(())
+}
+
+fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
     let encoding = arguments.encoding.as_ref().map(Encoding::get).transpose()?;
     match &arguments.task {
-        Task::File(path) => {
-            interp.complete(|interp| source::push_file(interp, path, encoding, true))
-        }
+        Task::File(path) if arguments.is_safe => interp
+            .complete(|it| source::push_host_file(it, path.to_string().as_ref(), encoding, true)),
+        Task::File(path) => interp.complete(|it| source::push_file(it, path, encoding, true)),
         Task::Script(script) => {
             let outcome = interp.complete(|interp| interp.push_file(&"-e".into(), script, 1, true));
             outcome.map_err(|error| error.with_place(format_args!("-e script")))

@@ -21,7 +21,7 @@ mod regexp;
 mod string;
 pub mod system;
 
-use rachis_runtime::{Result, Value, glob};
+use rachis_runtime::{Dialect, Result, Value, glob};
 use rachis_vm::{Builtin, Interp};
 
 /// Each table of commands, and the namespace that it goes in.
@@ -69,6 +69,19 @@ pub fn install(interp: &mut Interp) -> Result<()> {
     package::initialize(interp)?;
     system::initialize(interp)?;
     Ok(())
+}
+
+/// Gives a new machine the commands of a dialect. If `safe`, neither it nor any child can reach
+/// files, processes, the network or the environment.
+pub fn install_root(interp: &mut Interp, dialect: Dialect, safe: bool) -> Result<()> {
+    use system::Resource::{Environment, Files, Network, Processes};
+    match (dialect, safe) {
+        (Dialect::Tcl, false) => return install(interp),
+        (Dialect::Jim, false) => return jim::install(interp),
+        (Dialect::Tcl, true) => child::install_safe(interp)?,
+        (Dialect::Jim, true) => jim::install_safe(interp)?,
+    }
+    [Files, Processes, Network, Environment].into_iter().try_for_each(|it| system::deny(interp, it))
 }
 
 /// The version of Tcl whose behaviour is followed.

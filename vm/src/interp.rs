@@ -4,11 +4,16 @@ use crate::code::CodeCache;
 use crate::command::DynamicCache;
 use crate::coroutine::Coroutine;
 use crate::frame::{Fiber, FrameKind, Scope};
+use crate::host::{Host, Spent};
 use crate::limits::{FUEL, MOST_NATIVE_DEPTH, Watch, too_deep};
 use crate::realm::{Realm, States};
+use crate::slice::Slicing;
 use crate::{Namespace, Role};
-use rachis_runtime::{Error, Result, Value, budget, stack};
+use rachis_runtime::budget::Account;
+use rachis_runtime::error::Halt;
+use rachis_runtime::{Error, Result, Value, stack};
 use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// How a builtin that can run scripts ends.
@@ -42,6 +47,13 @@ pub struct Interp {
     /// The fuel that there was after the last check.
     pub(crate) tank: i32,
     pub(crate) watch: Rc<Watch>,
+    /// Zero while a limit has to be checked after every instruction that is not quick. Otherwise
+    /// all ones. It is applied to the length left of a chain of handlers.
+    pub(crate) chain_mask: u32,
+    pub(crate) host: Host,
+    pub(crate) slicing: Slicing,
+    /// What the embedding API keeps with the machine.
+    pub embedder: Option<Box<dyn Any>>,
     /// The depth at which the current realm was entered, from which its recursion is counted.
     pub(crate) depth_at_entry: usize,
     /// How deep all the running fibers together may go.
@@ -74,8 +86,17 @@ pub struct Interp {
     pub(crate) code_cache: CodeCache,
     /// The command that Rust code last called.
     pub(crate) host_cache: DynamicCache,
-    pub(crate) last_id: u64,
+
     shared: States,
+}
+
+/// A value can carry cached code from one machine to another, so their ids must differ.
+fn fresh_id() -> u64 {
+    thread_local! {
+        static LAST: Cell<u64> = const { Cell::new(0) };
+    }
+    LAST.set(LAST.get() + 1);
+    LAST.get()
 }
 
 impl Default for Interp {
@@ -87,13 +108,19 @@ impl Default for Interp {
 impl Interp {
     /// A machine with no commands.
     pub fn new() -> Interp {
-        let realm = Realm::new(1, None);
+        let host = Host::default();
+        let outer_account = host.use_account();
+        let realm = Realm::new(fresh_id(), None);
         let mut interp = Interp {
             fiber: Fiber::default(),
             constants: std::ptr::null(),
             fuel: FUEL,
             tank: FUEL,
             watch: Rc::default(),
+            chain_mask: u32::MAX,
+            host,
+            slicing: Slicing::default(),
+            embedder: None,
             depth_at_entry: 0,
             most_depth: 0,
             frame_limit: 0,
@@ -112,19 +139,19 @@ impl Interp {
             stepping: Vec::new(),
             code_cache: CodeCache::new(),
             host_cache: DynamicCache::default(),
-            last_id: 1,
+
             shared: States::default(),
         };
         let (code, global) = (interp.code_cache.exit.clone(), interp.global_namespace());
         interp.fiber.push(code, global, Scope::GLOBAL, FrameKind::Exit, 0);
         interp.update_frame_limit();
+        outer_account.as_ref().map(Account::activate);
         interp
     }
 
-    /// A number that this machine has not given out before.
+    /// A number that no machine on this thread has given out before.
     pub fn next_id(&mut self) -> u64 {
-        self.last_id += 1;
-        self.last_id
+        fresh_id()
     }
 
     /// The current realm's `T`, made on first use.
@@ -178,21 +205,24 @@ impl Interp {
 
     /// Runs to its end whatever `start` pushes.
     pub fn complete(&mut self, start: impl FnOnce(&mut Interp) -> Result<Step>) -> Result<Value> {
+        if self.host.spent.is_none() {
+            let mut start = Some(start);
+            let start: &mut dyn FnMut(&mut Interp) -> Result<Step> =
+                &mut |interp| start.take().expect("called once")(interp);
+            return self.evaluate(|interp| interp.run_nested(start));
+        }
+        self.run_nested(start)
+    }
+
+    fn run_nested(&mut self, start: impl FnOnce(&mut Interp) -> Result<Step>) -> Result<Value> {
         self.deeper(|interp| {
             interp.check_depth()?;
             interp.push_exit(interp.scope(), interp.current_namespace().clone());
-            let outer_watchdog = (interp.nested_runs == 0).then(|| {
-                let watch = interp.watch.clone();
-                budget::set_watchdog(Some(Rc::new(move || watch.check())))
-            });
             interp.nested_runs += 1;
             let started = start(interp);
             interp.deliver(started);
             let mut outcome = interp.dispatch();
             interp.nested_runs -= 1;
-            if let Some(watchdog) = outer_watchdog {
-                budget::set_watchdog(watchdog);
-            }
             interp.fiber.frames.pop();
             if let Err(error) = &mut outcome {
                 error.usage = None;
@@ -237,10 +267,16 @@ impl Interp {
 
 impl Drop for Interp {
     fn drop(&mut self) {
-        // After a panic the stacks may be in any state.
-        if !std::thread::panicking() && self.nested_runs == 0 {
-            let root = self.root.clone();
-            self.delete_realm(&root);
+        // A panic in the middle of an evaluation may have left the stacks in any state.
+        if self.host.spent.is_some() {
+            return;
         }
+        let outer_account = self.host.use_account();
+        self.abandon_slices();
+        // No script may run now: there would be nobody to stop it.
+        self.host.spent = Some(Spent::default());
+        self.halt(Halt::Cancelled);
+        self.delete_realm(&self.root.clone());
+        outer_account.as_ref().map(Account::activate);
     }
 }

@@ -8,6 +8,7 @@ mod code;
 mod command;
 mod coroutine;
 mod frame;
+mod host;
 mod interp;
 mod limits;
 mod namespace;
@@ -16,13 +17,15 @@ mod origin;
 mod realm;
 mod run;
 mod script;
+mod slice;
 mod variable;
 
 pub use command::{
     ANY, Builtin, Command, CommandEvents, CommandTrace, Ensemble, EnsembleConfig, Entry,
-    FrameContext, Handler, Implementation, OnStack, Parameter, Procedure, Run,
+    FrameContext, Handler, Implementation, OnStack, Parameter, Procedure, Run, unknown_subcommand,
 };
 pub use frame::Scope;
+pub use host::HostLimits;
 pub use interp::{Interp, Step};
 pub use limits::Resource;
 pub use namespace::Namespace;
@@ -31,5 +34,6 @@ pub use rachis_compiler::Inline;
 pub use rachis_compiler::bytecode::Edit;
 pub use rachis_compiler::syntax::{Substitutions, is_complete};
 pub use realm::Realm;
-pub use script::Role;
+pub use script::{NamedScript, Role};
+pub use slice::Slice;
 pub use variable::{Array, Missing, TraceAction, Var, VarEvents, VarTrace};

@@ -1,14 +1,19 @@
 //! Bounds on depth, steps and time, and the periodic check that lets a script be stopped.
 
-use crate::{Interp, Realm};
-use rachis_runtime::error::Fatal;
+use crate::{HostLimits, Interp, Realm};
+use rachis_runtime::error::{Fatal, Halt};
 use rachis_runtime::{Error, Result, budget};
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
-use std::time::SystemTime;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant, SystemTime};
 
 /// The most calls and jumps between checks.
 pub(crate) const FUEL: i32 = 10_000;
+
+/// The most slow instructions between readings of the clock, under a time limit.
+const CLOCK_PERIOD: u8 = 32;
 
 /// The deepest that builtins may call one another on the native stack. Under the default recursion
 /// limit it is a quarter of this.
@@ -41,18 +46,50 @@ pub(crate) struct Limits {
 /// What a long builtin has to check, without the interpreter at hand.
 #[derive(Default)]
 pub(crate) struct Watch {
-    /// The earliest deadline in force, and whose it is.
+    /// The earliest of the realms' deadlines in force, and whose it is.
     deadline: Cell<Option<(SystemTime, u64)>>,
+    pub host_deadline: Cell<Option<Instant>>,
+    pub cancelled: OnceCell<Arc<AtomicBool>>,
+    /// Set until the evaluation ends.
+    pub halted: Cell<Option<Halt>>,
+    /// Counts the checks that have left the clock alone.
+    unclocked: Cell<u8>,
 }
 
 impl Watch {
     pub fn check(&self) -> Result<()> {
+        self.check_halt()?;
         match self.deadline.get() {
             Some((deadline, realm)) if SystemTime::now() > deadline => {
                 Err(exceeded(Resource::Time, realm))
             }
             _ => Ok(()),
         }
+    }
+
+    #[inline]
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.get().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Fails if the host wants the evaluation stopped.
+    pub fn check_halt(&self) -> Result<()> {
+        let is_late = || self.host_deadline.get().is_some_and(|end| Instant::now() > end);
+        let why = (self.halted.get())
+            .or_else(|| self.is_cancelled().then_some(Halt::Cancelled))
+            .or_else(|| is_late().then_some(Halt::Time));
+        self.halted.set(why);
+        why.map_or_else(budget::check_ceiling, |why| Err(Error::halt(why)))
+    }
+
+    /// Whether a full check is worth its cost. One instruction can take long, or allocate much.
+    #[inline]
+    pub fn wants_check(&self) -> bool {
+        self.unclocked.update(|count| (count + 1) % CLOCK_PERIOD);
+        self.unclocked.get() == 0
+            || self.halted.get().is_some()
+            || self.is_cancelled()
+            || budget::is_over_ceiling()
     }
 }
 
@@ -62,12 +99,7 @@ pub(crate) fn too_deep() -> Error {
 }
 
 fn exceeded(resource: Resource, realm: u64) -> Error {
-    let mut error = match resource {
-        Resource::Steps => {
-            Error::new("command count limit exceeded").with_code("TCL LIMIT COMMANDS")
-        }
-        Resource::Time => Error::new("time limit exceeded").with_code("TCL LIMIT TIME"),
-    };
+    let mut error = Error::halt(if resource == Resource::Steps { Halt::Steps } else { Halt::Time });
     error.fatal = Some(Fatal::Limit(realm));
     error
 }
@@ -112,7 +144,9 @@ impl Interp {
 
     pub(crate) fn update_frame_limit(&mut self) {
         // The host's two frames and the outermost script are not levels.
-        self.most_depth = self.realm.recursion_limit().min(MOST_FRAMES) + 3 + self.depth_at_entry;
+        let own = self.realm.recursion_limit().saturating_add(self.depth_at_entry);
+        self.most_depth =
+            own.min(self.host.limits.depth.unwrap_or(usize::MAX)).min(MOST_FRAMES) + 3;
         self.apply_frame_limit();
     }
 
@@ -159,8 +193,15 @@ impl Interp {
     /// Charges the fuel used to the current realm, and takes as much more as its limits allow.
     pub(crate) fn refuel(&mut self) {
         let used = (self.tank - self.fuel) as u64;
-        let (mut tank, mut deadline) =
-            (if self.postponed.is_some() { 0 } else { FUEL as u64 }, None);
+        let is_stopping = self.postponed.is_some() || self.watch.halted.get().is_some();
+        let (mut tank, mut deadline) = (if is_stopping { 0 } else { FUEL as u64 }, None);
+        let HostLimits { steps, time, memory, .. } = self.host.limits;
+        if let Some(spent) = &mut self.host.spent {
+            spent.steps += used;
+            let slice = self.slicing.end.filter(|_| self.slicing.pause.is_none());
+            let ends = steps.into_iter().chain(slice.map(|end| end - 1));
+            tank = ends.fold(tank, |tank, end| tank.min(end.saturating_sub(spent.steps)));
+        }
         for realm in self.realm.lineage() {
             let limits = &realm.limits;
             limits.steps.set(limits.steps.get() + used);
@@ -180,11 +221,18 @@ impl Interp {
         }
         (self.tank, self.fuel) = (tank as i32, tank as i32);
         self.watch.deadline.set(deadline);
+        let is_watched = is_stopping
+            || deadline.is_some()
+            || time.is_some()
+            || memory.is_some()
+            || self.slicing.end.is_some()
+            || self.watch.cancelled.get().is_some();
+        self.chain_mask = if is_watched { 0 } else { u32::MAX };
     }
 
     /// Counts one call or jump.
     #[inline]
-    pub(crate) fn tick(&mut self) -> Result<()> {
+    pub fn tick(&mut self) -> Result<()> {
         self.fuel -= 1;
         if self.fuel < 0 { self.checkpoint() } else { Ok(()) }
     }
@@ -195,6 +243,15 @@ impl Interp {
         let postponed = self.postponed.take();
         self.refuel();
         postponed.map_or(Ok(()), Err)?;
+        let steps = self.host.spent.map_or(0, |spent| spent.steps);
+        if self.host.limits.steps.is_some_and(|most| steps > most) {
+            return Err(self.halt(Halt::Steps));
+        }
+        self.watch.check_halt()?;
+        if self.slicing.end.is_some_and(|end| steps >= end) {
+            self.slicing.pause.get_or_insert(Duration::ZERO);
+            self.refuel();
+        }
         for realm in self.realm.clone().lineage() {
             realm.limits.cancellation.take().map_or(Ok(()), Err)?;
             for resource in [Resource::Steps, Resource::Time] {
@@ -209,7 +266,6 @@ impl Interp {
                 }
             }
         }
-        budget::check_overrun()?;
-        budget::poll()
+        budget::check_overrun()
     }
 }

@@ -9,9 +9,6 @@ use rachis_compiler::bytecode::SpanKind;
 use rachis_runtime::Value;
 use rachis_runtime::trace::Location;
 
-/// How much of a body's text has to match. A backslash-newline further on has been replaced.
-const SIGNATURE: usize = 24;
-
 /// A line of a file, or else of the outermost script that is known to contain it.
 #[derive(Clone)]
 pub struct Origin {
@@ -30,14 +27,8 @@ pub struct RunningCommand {
 impl RunningCommand {
     /// Where a braced word of this command starts, if its value is `body`.
     fn origin_of(&self, body: &[u8]) -> Option<Origin> {
-        let (origin, command) = (&self.origin, self.location.text());
-        let signature = &body[..body.len().min(SIGNATURE)];
-        let start = memchr::memchr_iter(b'{', command)
-            .find(|&at| command[at + 1..].starts_with(signature))?;
-        Some(Origin {
-            file: origin.file.clone(),
-            line: origin.line + memchr::memchr_iter(b'\n', &command[..start]).count(),
-        })
+        let line = self.origin.line + self.location.lines_before_body(body)?;
+        Some(Origin { file: self.origin.file.clone(), line })
     }
 }
 

@@ -9,7 +9,7 @@ use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 
-const DEFAULT_RECURSION_LIMIT: usize = 1000;
+pub(crate) const DEFAULT_RECURSION_LIMIT: usize = 1000;
 
 /// One value of each type that asks for a place.
 #[derive(Default)]

@@ -6,6 +6,7 @@ use crate::variable::Slot;
 use crate::{Inline, Interp, Namespace, Origin, Step, Substitutions};
 use rachis_runtime::number::arith;
 use rachis_runtime::{Result, Value};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// A script longer than this is compiled a piece at a time, and its code is not kept.
@@ -33,7 +34,45 @@ struct Progress {
     role: Role,
 }
 
+/// A script that a host runs many times, and whose errors name it.
+pub struct NamedScript {
+    name: Value,
+    text: Value,
+    code: RefCell<Option<Rc<Code>>>,
+}
+
+impl NamedScript {
+    pub fn new(name: Value, text: Value) -> NamedScript {
+        NamedScript { name, text, code: RefCell::default() }
+    }
+
+    pub fn name(&self) -> &Value {
+        &self.name
+    }
+
+    /// Compiles the script, unless its code still suits the current namespace.
+    pub fn prepare(&self, interp: &Interp) {
+        self.code(interp);
+    }
+
+    fn code(&self, interp: &Interp) -> Rc<Code> {
+        let namespace = interp.current_namespace();
+        let known = self.code.borrow().clone().filter(|code| interp.is_current(code, namespace));
+        known.unwrap_or_else(|| {
+            let text = self.text.text();
+            let mut code = interp.compile(namespace, Purpose::Script, |it| it.script(&text));
+            code.origin = Some(Origin { file: Some(self.name.clone()), line: 1 });
+            self.code.borrow_mut().insert(Rc::new(code)).clone()
+        })
+    }
+}
+
 impl Interp {
+    /// Runs the script in the current scope.
+    pub fn push_named(&mut self, script: &NamedScript) -> Result<Step> {
+        self.push_code(script.code(self), [], self.here(), FrameKind::Script(Role::Plain))
+    }
+
     /// Pushes a frame whose first registers are `values`, and whose other variables are unbound.
     #[inline]
     fn push_code(

@@ -24,8 +24,8 @@ pub(crate) use commands::names;
 pub use mode::{Direction, Mode};
 pub(crate) use open::open_descriptor;
 pub use table::{
-    Standard, close_all, coalesce_stdout, flush_all, set_stderr, set_stdin, set_stdout, share,
-    transfer,
+    Standard, close_all, coalesce_stdout, flush_all, flush_standard, set_stderr, set_stdin,
+    set_stdout, share, share_standard, transfer,
 };
 
 use crate::system::posix::Errno;

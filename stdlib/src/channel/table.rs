@@ -99,10 +99,7 @@ fn table(interp: &mut Interp) -> Rc<Table> {
     if !table.is_started.replace(true) {
         interp.realm().on_delete(release);
         if !interp.realm().is_safe() {
-            Standard::ALL
-                .iter()
-                .filter_map(|&which| standard(interp, which))
-                .for_each(|it| table.add(&it));
+            share_standard(interp);
         }
     }
     table
@@ -318,6 +315,23 @@ pub fn flush_all(interp: &mut Interp) -> Result<()> {
         channel.flush_now(interp).map_err(|fault| channel.explain("flushing", fault))
     };
     channels.into_iter().map(flush).fold(Ok(()), Result::and)
+}
+
+/// Sends what `stdout` and `stderr` have buffered.
+pub fn flush_standard(interp: &mut Interp) -> Result<()> {
+    let [_, outputs @ ..] = interp.shared::<Shared>().standard.borrow().clone();
+    outputs.into_iter().try_for_each(|slot| match slot {
+        Slot::Open(channel) => {
+            channel.flush(interp).map_err(|fault| channel.explain("flushing", fault))
+        }
+        _ => Ok(()),
+    })
+}
+
+/// Gives the current interpreter the standard channels. A safe one starts without them.
+pub fn share_standard(interp: &mut Interp) {
+    let table = table(interp);
+    Standard::ALL.iter().filter_map(|&which| standard(interp, which)).for_each(|it| table.add(&it));
 }
 
 /// Finishes every channel as the end of the process should: output is sent, transforms are ended,

@@ -50,7 +50,7 @@ fn deliver(interp: &mut Interp) -> Result<()> {
         match interp.eval_global(&words[..].into()) {
             Err(exit) if exit.fatal.is_some() || exit.code() == Code::BREAK => {
                 reports.queue.take();
-                if matches!(exit.fatal, Some(rachis_runtime::error::Fatal::Exit(_))) {
+                if exit.fatal.is_some_and(|fatal| fatal.reaches_host()) {
                     return Err(exit);
                 }
             }

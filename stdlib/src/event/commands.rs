@@ -3,16 +3,16 @@
 use super::Ticket;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Error, Result, Value, error, list, list_of};
-use rachis_vm::{ANY, Builtin, Interp, Scope, VarEvents};
+use rachis_vm::{ANY, Builtin, Interp, Scope, Step, VarEvents};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
 pub const COMMANDS: &[Builtin] = &[
-    Builtin::new("after", "option ?arg ...?", 1..=ANY, after),
+    Builtin::stepping("after", "option ?arg ...?", 1..=ANY, after),
     Builtin::new("update", "?idletasks?", 0..=1, update),
-    Builtin::new("vwait", "name", 1..=1, vwait),
+    Builtin::stepping("vwait", "name", 1..=1, vwait),
 ];
 
 /// One interpreter's waiting scripts, by the numbers in their names.
@@ -49,15 +49,19 @@ fn script(words: &[Value]) -> Result<Value> {
     if let [only] = words { Ok(only.clone()) } else { list::concat(words) }
 }
 
-fn after(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+fn after(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let (word, rest) = (&args[0], &args[1..]);
-    if let Ok(milliseconds) = word.to_int() {
-        let delay = Duration::from_millis(milliseconds.max(0) as u64);
-        return match rest {
-            [] => super::sleep(delay).map(Value::from),
-            words => Ok(schedule(interp, Some(delay), script(words)?)),
-        };
+    let Ok(milliseconds) = word.to_int() else {
+        return after_form(interp, word, rest).map(Step::Done);
+    };
+    let delay = Duration::from_millis(milliseconds.max(0) as u64);
+    match rest {
+        [] => super::rest(interp, delay),
+        words => Ok(schedule(interp, Some(delay), script(words)?).into()),
     }
+}
+
+fn after_form(interp: &mut Interp, word: &Value, rest: &[Value]) -> Result<Value> {
     let form = FORMS.find(&word.text()).map_err(|_| {
         error!("bad argument \"{word}\": must be cancel, idle, info, or an integer")
             .with_detail("TCL LOOKUP INDEX argument", word)
@@ -131,8 +135,8 @@ fn update(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     Ok(Value::EMPTY)
 }
 
-fn vwait(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    let name = &args[0];
+fn vwait(interp: &mut Interp, args: &[Value]) -> Result<Step> {
+    let name = args[0].clone();
     let changed = Rc::new(Cell::new(false));
     let flag = changed.clone();
     let notice = move |_: &mut Interp, _: &Value, _: Option<&Value>, _| {
@@ -141,15 +145,14 @@ fn vwait(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     };
     let events = VarEvents::WRITE | VarEvents::UNSET;
     let (variable, trace) =
-        interp.in_scope(Scope::GLOBAL, |interp| interp.trace_var(name, events, notice))?;
-    let mut outcome = Ok(true);
-    while !changed.get() && matches!(outcome, Ok(true)) {
-        outcome = super::run_one(interp, true);
-    }
-    variable.remove_trace(&trace);
-    if !outcome? {
-        let error = error!("can't wait for variable \"{name}\": would wait forever");
-        return Err(error.with_code("TCL EVENT NO_SOURCES"));
-    }
-    Ok(Value::EMPTY)
+        interp.in_scope(Scope::GLOBAL, |interp| interp.trace_var(&name, events, notice))?;
+    interp.then(move |_, outcome| {
+        variable.remove_trace(&trace);
+        if !outcome?.to_bool()? {
+            let error = error!("can't wait for variable \"{name}\": would wait forever");
+            return Err(error.with_code("TCL EVENT NO_SOURCES"));
+        }
+        Ok(Value::EMPTY.into())
+    });
+    super::run_until(interp, changed)
 }

@@ -9,9 +9,9 @@ pub use background_error::{error_handler, report_error, set_error_handler};
 use crate::channel::{Direction, Mode};
 use crate::system::posix;
 use crate::system::unix::{self, Descriptor, PATIENCE};
-use rachis_runtime::error::Fatal;
-use rachis_runtime::{Result, budget};
-use rachis_vm::{Builtin, Interp, Realm};
+
+use rachis_runtime::{Result, Value, budget};
+use rachis_vm::{Builtin, Interp, Realm, Step};
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::{Rc, Weak};
@@ -22,6 +22,9 @@ pub const TABLES: &[(&str, &[Builtin])] =
 
 /// Longer delays are cut to this, which no clock overflows on.
 const CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 60 * 60);
+
+/// How often a paused script's channels are polled.
+const POLLING_PERIOD: Duration = Duration::from_millis(1);
 
 /// Work for the loop. It fails only with an error that must unwind whatever is waiting.
 pub type Task = Box<dyn FnOnce(&mut Interp) -> Result<()>>;
@@ -108,10 +111,7 @@ pub fn run_handler(
     let Some(realm) = realm.upgrade().filter(|realm| !realm.is_deleted()) else { return Ok(()) };
     let is_waiting = Rc::ptr_eq(&realm, interp.realm());
     interp.in_realm(&realm, |interp| match handler(interp) {
-        Err(error)
-            if matches!(error.fatal, Some(Fatal::Exit(_)))
-                || error.fatal.is_some() && is_waiting =>
-        {
+        Err(error) if error.fatal.is_some_and(|fatal| fatal.reaches_host() || is_waiting) => {
             Err(error)
         }
         Err(error) => {
@@ -161,6 +161,33 @@ pub fn run_idle(interp: &mut Interp) -> Result<bool> {
     Ok(any)
 }
 
+/// Handles events until `done` is set. The result is false if no event could ever set it.
+pub fn run_until(interp: &mut Interp, done: Rc<Cell<bool>>) -> Result<Step> {
+    while !done.get() {
+        // A host that runs the script in slices does the waiting itself.
+        let can_pause = interp.can_pause();
+        let has_run = run_one(interp, !can_pause)?;
+        let events = interp.shared::<EventLoop>();
+        if !has_run && !events.expects_more() {
+            return Ok(Value::from(false).into());
+        } else if can_pause && !done.get() {
+            let idle = if has_run { Duration::ZERO } else { events.idle_time() };
+            return interp.pause(idle, |interp| run_until(interp, done));
+        }
+    }
+    Ok(Value::from(true).into())
+}
+
+/// As [`sleep`], but ends the slice in place of blocking the host, where it can.
+pub fn rest(interp: &mut Interp, duration: Duration) -> Result<Step> {
+    if duration.is_zero() || !interp.can_pause() {
+        return sleep(duration).map(|()| Value::EMPTY.into());
+    }
+    let end = Instant::now() + duration.min(CENTURY);
+    interp
+        .pause(duration, move |interp| rest(interp, end.saturating_duration_since(Instant::now())))
+}
+
 /// Waits without handling events.
 pub fn sleep(duration: Duration) -> Result<()> {
     unix::burst::settle();
@@ -181,6 +208,13 @@ impl EventLoop {
 
     fn next_timer(&self) -> Option<Instant> {
         self.timers.borrow().first_key_value().map(|(key, _)| key.0)
+    }
+
+    /// How long nothing needs to be looked at.
+    fn idle_time(&self) -> Duration {
+        let timer = self.next_timer().map(|due| due.saturating_duration_since(Instant::now()));
+        let poll = (!self.sources.borrow().is_empty()).then_some(POLLING_PERIOD);
+        timer.into_iter().chain(poll).min().unwrap_or_default()
     }
 
     fn expects_more(&self) -> bool {

@@ -69,7 +69,7 @@ struct Denied([Cell<bool>; Resource::ALL.len()]);
 /// runs: what is already open stays open.
 pub fn deny(interp: &mut Interp, resource: Resource) -> Result<()> {
     interp.shared::<Denied>().0[resource as usize].set(true);
-    if resource == Resource::Environment {
+    if resource == Resource::Environment && !interp.realm().is_safe() {
         interp.unset_var(&"::env".into(), false)?;
         environment::install_env(interp)?;
     }

@@ -9,6 +9,8 @@ use rachis_runtime::encoding::{Encoding, script};
 use rachis_runtime::{Error, Result, Value};
 use rachis_vm::{Builtin, Interp, Step};
 
+use std::path::Path;
+
 const USAGE: &str = "?-encoding name? fileName";
 
 pub const SOURCE: Builtin = Builtin::stepping("source", USAGE, 1..=3, source).privileged();
@@ -26,7 +28,12 @@ fn source(interp: &mut Interp, args: &[Value]) -> Result<Step> {
 
 /// The text of a script file, however it was saved.
 pub fn read_script(interp: &mut Interp, name: &Value, stated: Option<Encoding>) -> Result<Value> {
-    let file = Descriptor::open(&path::native(interp, name)?, Mode::READ, OpenFlags::empty(), 0);
+    let path = path::native(interp, name)?;
+    read(interp, path.as_ref(), name, stated)
+}
+
+fn read(interp: &mut Interp, path: &Path, name: &Value, stated: Option<Encoding>) -> Result<Value> {
+    let file = Descriptor::open(path, Mode::READ, OpenFlags::empty(), 0);
     let bytes = file.map_err(Fault::from).and_then(|file| file.read_to_end());
     let bytes =
         bytes.map_err(|fault| fault.explain(format_args!("couldn't read file \"{name}\"")))?;
@@ -42,4 +49,16 @@ pub fn push_file(
 ) -> Result<Step> {
     let script = read_script(interp, name, stated)?;
     crate::package::run_file(interp, name, &script, is_main)
+}
+
+/// The same, for a file that the host chose, and that scripts may have no access to.
+pub fn push_host_file(
+    interp: &mut Interp,
+    path: &Path,
+    stated: Option<Encoding>,
+    is_main: bool,
+) -> Result<Step> {
+    let name = Value::from_text(path.as_os_str().as_encoded_bytes());
+    let script = read(interp, path, &name, stated)?;
+    crate::package::run_file(interp, &name, &script, is_main)
 }

@@ -280,21 +280,24 @@ impl Ensemble {
     #[cold]
     fn no_such_subcommand(&self, word: &Value) -> Error {
         let config = self.config();
-        let mut names: Vec<String> = self.names(&config).iter().map(Value::to_string).collect();
-        let error = match names.pop() {
-            None => error!(
-                "unknown subcommand \"{word}\": namespace {} does not export any commands",
-                self.namespace.full_name()
-            ),
-            Some(last) => {
-                let ambiguous = if config.prefixes { " or ambiguous" } else { "" };
-                let others =
-                    if names.is_empty() { String::new() } else { names.join(", ") + ", or " };
-                error!("unknown{ambiguous} subcommand \"{word}\": must be {others}{last}")
-            }
-        };
-        error.with_detail("TCL LOOKUP SUBCOMMAND", word)
+        let names: Vec<String> = self.names(&config).iter().map(Value::to_string).collect();
+        if !names.is_empty() {
+            return unknown_subcommand(word, names, config.prefixes);
+        }
+        let home = self.namespace.full_name();
+        error!("unknown subcommand \"{word}\": namespace {home} does not export any commands")
+            .with_detail("TCL LOOKUP SUBCOMMAND", word)
     }
+}
+
+/// The error for a word that chooses none of an ensemble's `names`.
+#[cold]
+pub fn unknown_subcommand(word: &Value, mut names: Vec<String>, prefixes: bool) -> Error {
+    let last = names.pop().unwrap_or_default();
+    let ambiguous = if prefixes { " or ambiguous" } else { "" };
+    let others = if names.is_empty() { String::new() } else { names.join(", ") + ", or " };
+    error!("unknown{ambiguous} subcommand \"{word}\": must be {others}{last}")
+        .with_detail("TCL LOOKUP SUBCOMMAND", word)
 }
 
 fn bad_handler(error: Error, call: &Value) -> Error {

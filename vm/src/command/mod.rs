@@ -11,7 +11,7 @@ mod trace;
 
 pub use builtin::{ANY, Builtin, Run};
 pub(crate) use cache::{DynamicCache, SiteCache};
-pub use ensemble::{Ensemble, EnsembleConfig};
+pub use ensemble::{Ensemble, EnsembleConfig, unknown_subcommand};
 pub(crate) use invoke::Words;
 pub(crate) use pending::Pending;
 pub(crate) use procedure::Direct;

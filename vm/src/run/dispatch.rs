@@ -12,7 +12,7 @@ use crate::Interp;
 use crate::frame::FrameKind;
 use crate::variable::Slot;
 use rachis_compiler::bytecode::{Instruction, Reg};
-use rachis_runtime::{Result, Value};
+use rachis_runtime::{Error, Result, Value};
 
 const CHAIN: u32 = if cfg!(optimized) { 1024 } else { 16 };
 
@@ -37,8 +37,8 @@ pub(super) unsafe fn next(
 ) {
     // SAFETY: the module's contract.
     unsafe {
-        let left = left.wrapping_sub(1);
-        if left == 0 {
+        let (left, is_last) = left.overflowing_sub(1);
+        if is_last {
             return rest(interp, pc);
         }
         quick::HANDLERS[opcode(pc)](interp, pc, registers, left)
@@ -80,7 +80,7 @@ pub(super) unsafe fn outside(
         if let Err(error) = work(interp) {
             interp.unwind(error);
         }
-        resume(interp, left)
+        resume(interp, left & interp.chain_mask)
     }
 }
 
@@ -132,10 +132,49 @@ pub(super) unsafe fn jump_slowly(
 impl Interp {
     /// Runs until the topmost exit frame is reached, and returns what reached it.
     pub(crate) fn dispatch(&mut self) -> Result<Value> {
+        let is_finished = self.run_frames();
+        debug_assert!(is_finished, "only the host's own loop pauses");
+        self.take_outcome()
+    }
+
+    /// Runs until the topmost exit frame is reached, or else until the slice ends.
+    pub(crate) fn run_frames(&mut self) -> bool {
         while self.fiber.top().kind != FrameKind::Exit {
+            if self.chain_mask == 0 && !self.may_go_on() {
+                return false;
+            }
             // SAFETY: the top frame is ready to run.
             unsafe { resume(self, CHAIN) };
         }
+        true
+    }
+
+    /// Checks the limits between two instructions. False if the slice has ended.
+    #[inline]
+    fn may_go_on(&mut self) -> bool {
+        let is_script = matches!(self.fiber.top().kind, FrameKind::Proc | FrameKind::Script(_));
+        if is_script
+            && self.watch.wants_check()
+            && let Err(error) = self.checkpoint()
+        {
+            self.interrupt(error);
+        }
+        self.slicing.pause.is_none()
+            || !self.can_pause()
+            || self.fiber.top().kind == FrameKind::Exit
+    }
+
+    /// Raises an exception as if the next instruction had.
+    #[cold]
+    pub(crate) fn interrupt(&mut self, error: Error) {
+        let frame = self.fiber.top_mut();
+        if matches!(frame.kind, FrameKind::Proc | FrameKind::Script(_)) {
+            frame.pc = frame.pc.wrapping_add(1);
+        }
+        self.unwind(error);
+    }
+
+    pub(crate) fn take_outcome(&mut self) -> Result<Value> {
         let result = self.fiber.register(Reg::new(0)).take_value().unwrap_or_default();
         self.raised.take().map_or(Ok(result), Err)
     }

@@ -3,7 +3,7 @@
 use super::operations::Caught;
 use crate::frame::{Continuation, Extra, Frame, FrameKind, Scope};
 use crate::variable::{Name, Slot, Var};
-use crate::{Interp, Namespace, Role, options};
+use crate::{Interp, Namespace, Origin, Role, options};
 use rachis_compiler::bytecode::{Reg, SpanKind};
 use rachis_runtime::error::Fatal;
 use rachis_runtime::trace::{Entry, Line};
@@ -114,7 +114,7 @@ impl Interp {
     fn can_catch(&self, exception: &Error) -> bool {
         match exception.fatal {
             None => true,
-            Some(Fatal::Exit(_)) => false,
+            Some(Fatal::Exit(_) | Fatal::Halt(_)) => false,
             Some(Fatal::Limit(id)) => !self.realm.lineage().any(|realm| realm.id() == id),
         }
     }
@@ -140,7 +140,7 @@ impl Interp {
             let words = self.fiber.stack[base].value().cloned().unwrap_or_default();
             log(&mut exception, Entry::Words(words), Line::First);
         }
-        let mut unlogged = true;
+        let (mut unlogged, earlier_entries) = (true, exception.trace.entries().len());
         for span in unit.spans_at(position) {
             match span.kind {
                 SpanKind::Command { place, always_traced, .. } => {
@@ -181,6 +181,11 @@ impl Interp {
                 }
                 SpanKind::Catch { .. } => {}
             }
+        }
+        if exception.trace.entries().len() > earlier_entries
+            && let Some(Origin { file: Some(file), line }) = &code.origin
+        {
+            exception.trace.add(&Value::EMPTY, Entry::File(file.clone(), *line));
         }
         Some(exception)
     }
