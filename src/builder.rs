@@ -147,7 +147,10 @@ impl Builder {
     /// ```
     pub fn build(self) -> Interp {
         let mut machine = Box::new(rachis_vm::Interp::new());
-        machine.evaluate(|machine| self.install(machine)).expect("no limit or script is involved");
+        if let Err(error) = self.install(&mut machine) {
+            // Only the memory limit of an interpreter whose command is making this one can do it.
+            machine.postpone_if_fatal(error);
+        }
         Interp::from_machine(machine)
     }
 

@@ -119,7 +119,7 @@ fn dropping_an_interpreter_runs_no_script() {
     interp.define("note", Command::raw(move |_, _| Ok(seen.replace(1).into()))).unwrap();
     let script =
         "set a 1; trace add variable a unset note; proc p {} {}; trace add command p delete note
-        [oo::class new {destructor note}] new";
+        [oo::class create C {destructor note}] new";
     interp.eval(script).unwrap();
     drop(interp);
     assert_eq!((count.get(), std::rc::Rc::strong_count(&count)), (0, 1));

@@ -82,6 +82,7 @@ impl Interp {
         (scope, namespace): (Scope, Rc<Namespace>),
         kind: FrameKind,
     ) -> Result<Step> {
+        self.tick()?;
         self.check_depth()?;
         let (base, variables) = (self.fiber.free_base(), code.unit.variables.len());
         self.fiber.push(code, namespace, scope, kind, base);
