@@ -48,3 +48,8 @@ pub use interp::{Interp, Progress, Script};
 pub use limits::{CancelHandle, Limits};
 pub use typed::{Function, Rest};
 pub use value::Value;
+
+/// Runs the guide's examples as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Guide;

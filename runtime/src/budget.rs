@@ -3,7 +3,7 @@
 //! Values never leave their thread, so the accounts are per thread.
 
 use crate::error::Halt;
-use crate::{Error, Result};
+use crate::{Error, Result, Value};
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
@@ -26,7 +26,8 @@ thread_local! {
     static USED: Cell<usize> = const { Cell::new(NOTHING) };
     static CEILING: Cell<usize> = const { Cell::new(usize::MAX) };
     static OVERRUN: Cell<bool> = const { Cell::new(false) };
-    static NESTING: Cell<usize> = const { Cell::new(0) };
+    static UNPOLLED: Cell<usize> = const { Cell::new(0) };
+static NESTING: Cell<usize> = const { Cell::new(0) };
     static ACTIVE: ManuallyDrop<Cell<Option<Account>>> = const { ManuallyDrop::new(Cell::new(None)) };
     static WATCHDOG: ManuallyDrop<RefCell<Option<Watchdog>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
@@ -149,6 +150,27 @@ pub fn set_watchdog(watchdog: Option<Watchdog>) -> Option<Watchdog> {
 /// this about once a millisecond or more often: every few thousand rounds.
 pub fn poll() -> Result<()> {
     WATCHDOG.with(|current| current.borrow().clone()).map_or(Ok(()), |watchdog| watchdog())
+}
+
+impl Value {
+    /// Counts one reading of the text. A list can name one long string many times, so a loop over
+    /// its elements cannot poll by their number alone.
+    #[inline(always)]
+    pub fn pace(&self) -> Result<()> {
+        if self.is_counted() { pace(self.text().len()) } else { Ok(()) }
+    }
+}
+
+/// Counts the reading of `bytes`, and polls once they add up.
+#[inline]
+pub fn pace(bytes: usize) -> Result<()> {
+    const BYTES_BETWEEN_POLLS: usize = 1 << 20;
+    UNPOLLED.set(UNPOLLED.get() + bytes);
+    if UNPOLLED.get() < BYTES_BETWEEN_POLLS {
+        return Ok(());
+    }
+    UNPOLLED.set(0);
+    poll()
 }
 
 /// Fails unless a result of `bytes` may be built. Call it before allocating a size that a script

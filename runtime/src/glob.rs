@@ -17,19 +17,26 @@ fn is_special(byte: u8) -> bool {
     matches!(byte, b'*' | b'?' | b'[' | b'\\')
 }
 
-/// Whether the whole of `text` matches, in time bounded by the product of the lengths.
+/// As [`try_matches`], for where a failure has nowhere to go. The limit that interrupted the match
+/// is raised again before the script goes on.
 #[inline]
 pub fn matches(pattern: &[u8], text: &[u8], nocase: bool) -> bool {
-    let go_on = |_| true;
-    if nocase { run::<true>(pattern, text, go_on) } else { run::<false>(pattern, text, go_on) }
+    try_matches(pattern, text, nocase).unwrap_or(false)
 }
 
-/// The same as [`matches()`], but a limit on time can interrupt it.
+/// Whether the whole of `text` matches, in time bounded by the product of the lengths.
 #[inline]
 pub fn try_matches(pattern: &[u8], text: &[u8], nocase: bool) -> Result<bool> {
-    if pattern.len().saturating_mul(text.len()) < POLL_INTERVAL {
-        return Ok(matches(pattern, text, nocase));
+    if pattern.len().saturating_mul(text.len()) >= POLL_INTERVAL {
+        return long_match(pattern, text, nocase);
     }
+    let go_on = |_| true;
+    Ok(if nocase { run::<true>(pattern, text, go_on) } else { run::<false>(pattern, text, go_on) })
+}
+
+#[inline(never)]
+fn long_match(pattern: &[u8], text: &[u8], nocase: bool) -> Result<bool> {
+    budget::poll()?;
     let (mut work, mut allowed) = (0, Ok(()));
     let go_on = |cost| {
         work += cost;

@@ -50,9 +50,9 @@ fn the_result_does_not_depend_on_the_size_of_the_slices() {
 #[test]
 fn a_slice_is_as_long_as_it_was_asked_to_be() {
     let mut interp = Interp::new();
-    start(&mut interp, "while 1 {incr n}");
+    start(&mut interp, "proc f {} {global n; while 1 {incr n}}; set n 0; f");
     assert!(matches!(interp.resume(500), Ok(Progress::Paused(_))));
-    assert!((499..=501).contains(&interp.get_var("n").unwrap().to::<i32>().unwrap()));
+    assert!((490..=500).contains(&interp.get_var("n").unwrap().to::<i32>().unwrap()));
 }
 
 #[test]

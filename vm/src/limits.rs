@@ -61,6 +61,8 @@ impl Watch {
         self.check_halt()?;
         match self.deadline.get() {
             Some((deadline, realm)) if SystemTime::now() > deadline => {
+                // If the error is dropped, the very next check finds the same.
+                self.unclocked.set(CLOCK_PERIOD - 1);
                 Err(exceeded(Resource::Time, realm))
             }
             _ => Ok(()),

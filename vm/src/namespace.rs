@@ -3,6 +3,7 @@
 use crate::command::Pending;
 use crate::variable::Slot;
 use crate::{Builtin, Command, Interp};
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::{Error, OrderedMap, Result, Value, error, glob, name, stack};
 use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::{Rc, Weak};
@@ -54,6 +55,7 @@ pub struct Namespace {
     /// Ensembles that are deleted with it.
     pub(crate) ensembles: RefCell<Vec<Weak<Command>>>,
     finalizer: Cell<Option<Finalizer>>,
+    _charge: FixedCharge<512>,
 }
 
 impl Namespace {
@@ -91,6 +93,7 @@ impl Namespace {
             unknown: RefCell::default(),
             ensembles: RefCell::default(),
             finalizer: Cell::new(None),
+            _charge: FixedCharge::default(),
         })
     }
 

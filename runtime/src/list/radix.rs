@@ -120,7 +120,7 @@ impl TextOrder {
                 if tie.len() > 1 && usize::from((tie[0].bits ^ self.flip) as u8) > CHUNK {
                     let depth = depth + CHUNK;
                     pending
-                        .push((start..start + tie.len(), depth + shared_length(tie, keys, depth)));
+                        .push((start..start + tie.len(), depth + shared_length(tie, keys, depth)?));
                 }
                 start += tie.len();
             }
@@ -135,18 +135,19 @@ impl TextOrder {
 }
 
 /// A number of bytes from `depth` on that all these keys share, so that sorting can skip them.
-fn shared_length(entries: &[Entry], keys: &[Value], depth: usize) -> usize {
+fn shared_length(entries: &[Entry], keys: &[Value], depth: usize) -> Result<usize> {
     let first = keys[entries[0].number as usize].text();
     let mut shared = first.get(depth..).unwrap_or_default();
     for entry in &entries[1..] {
         let text = keys[entry.number as usize].text();
         let text = text.get(depth..).unwrap_or_default();
+        budget::pace(shared.len())?;
         if !text.starts_with(shared) {
             shared = &shared[..shared.iter().zip(text).take_while(|(a, b)| a == b).count()];
         }
         if shared.len() < CHUNK {
-            return 0;
+            return Ok(0);
         }
     }
-    shared.len()
+    Ok(shared.len())
 }

@@ -144,7 +144,8 @@ impl Search {
         matches: impl Fn(&Value) -> Result<bool> + Copy,
     ) -> Result<Value> {
         let (mut found, plain, count) = (Vec::new(), groups.is_plain(), groups.len());
-        let mut next = start;
+        let (mut next, matches) =
+            (start, move |key: &Value| key.pace().and_then(|()| matches(key)));
         while next < count {
             let end = count.min((next / POLL_INTERVAL + 1) * POLL_INTERVAL);
             if plain {

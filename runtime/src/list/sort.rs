@@ -145,6 +145,7 @@ fn sort_numbers(
 ) -> Result<()> {
     let plain = groups.is_plain();
     for (number, entry) in entries.iter_mut().enumerate() {
+        let bits = |key: &Value| key.pace().and_then(|()| bits(key));
         entry.bits =
             flip ^ if plain { bits(&groups.items[number])? } else { bits(&groups.key(number)?)? };
     }
@@ -171,6 +172,7 @@ fn map_keys(keys: &[Value], write: impl Fn(&mut Vec<u8>, &[u8])) -> Result<Vec<V
         for key in keys {
             write(out, &key.text());
             total += out.len();
+            budget::pace(out.len())?;
             budget::check_size(if out.len() > 1 << 10 { total } else { out.len() })?;
             mapped.push(Value::from_text(out));
             out.clear();

@@ -1,6 +1,7 @@
 //! `after`, `update` and `vwait`.
 
 use super::Ticket;
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Error, Result, Value, error, list, list_of};
 use rachis_vm::{ANY, Builtin, Interp, Scope, Step, VarEvents};
@@ -14,6 +15,9 @@ pub const COMMANDS: &[Builtin] = &[
     Builtin::new("update", "?idletasks?", 0..=1, update),
     Builtin::stepping("vwait", "name", 1..=1, vwait),
 ];
+
+/// About what the tables hold for one waiting script.
+const TIMER_BYTES: usize = 256;
 
 /// One interpreter's waiting scripts, by the numbers in their names.
 #[derive(Default)]
@@ -56,7 +60,7 @@ fn after(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     };
     let delay = Duration::from_millis(milliseconds.max(0) as u64);
     match rest {
-        [] => super::rest(interp, delay),
+        [] => super::sleep(interp, delay),
         words => Ok(schedule(interp, Some(delay), script(words)?).into()),
     }
 }
@@ -94,7 +98,9 @@ fn schedule(interp: &mut Interp, delay: Option<Duration>, script: Value) -> Valu
     let counter = interp.shared::<NextNumber>();
     let number = counter.0.replace(counter.0.get() + 1);
     let realm = Rc::downgrade(interp.realm());
+    let charge = FixedCharge::<TIMER_BYTES>::default();
     let run = move |interp: &mut Interp| {
+        drop(charge);
         let entry = interp.state::<Waiting>().0.borrow_mut().remove(&number);
         let outcome = entry.map_or(Ok(()), |(script, _)| interp.eval_global(&script).map(drop));
         outcome.map_err(|error| error.with_note(format_args!("\"after\" script")))

@@ -10,7 +10,7 @@ use crate::channel::{Direction, Mode};
 use crate::system::posix;
 use crate::system::unix::{self, Descriptor, PATIENCE};
 
-use rachis_runtime::{Result, Value, budget};
+use rachis_runtime::{Result, Value};
 use rachis_vm::{Builtin, Interp, Realm, Step};
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
@@ -127,7 +127,7 @@ pub fn run_handler(
 pub fn run_one(interp: &mut Interp, wait: bool) -> Result<bool> {
     let events = interp.shared::<EventLoop>();
     loop {
-        budget::poll()?;
+        interp.checkpoint()?;
         if events.queue.borrow().is_empty() {
             events.collect(wait)?;
         }
@@ -148,7 +148,7 @@ pub fn run_one(interp: &mut Interp, wait: bool) -> Result<bool> {
 
 /// Runs the idle tasks, but not those that they add, and says whether there were any.
 pub fn run_idle(interp: &mut Interp) -> Result<bool> {
-    budget::poll()?;
+    interp.checkpoint()?;
     let events = interp.shared::<EventLoop>();
     let newest = Id(events.last_id.get());
     let next = || {
@@ -178,26 +178,19 @@ pub fn run_until(interp: &mut Interp, done: Rc<Cell<bool>>) -> Result<Step> {
     Ok(Value::from(true).into())
 }
 
-/// As [`sleep`], but ends the slice in place of blocking the host, where it can.
-pub fn rest(interp: &mut Interp, duration: Duration) -> Result<Step> {
-    if duration.is_zero() || !interp.can_pause() {
-        return sleep(duration).map(|()| Value::EMPTY.into());
-    }
-    let end = Instant::now() + duration.min(CENTURY);
-    interp
-        .pause(duration, move |interp| rest(interp, end.saturating_duration_since(Instant::now())))
-}
-
-/// Waits without handling events.
-pub fn sleep(duration: Duration) -> Result<()> {
+/// Waits without handling events. A host that runs the script in slices does the waiting itself.
+pub fn sleep(interp: &mut Interp, duration: Duration) -> Result<Step> {
     unix::burst::settle();
     let end = Instant::now() + duration.min(CENTURY);
-    while let Some(left) = end.checked_duration_since(Instant::now()).filter(|left| !left.is_zero())
-    {
-        std::thread::sleep(left.min(PATIENCE));
-        budget::poll()?;
+    let left = move || end.saturating_duration_since(Instant::now());
+    if interp.can_pause() && !duration.is_zero() {
+        return interp.pause(duration, move |interp| sleep(interp, left()));
     }
-    Ok(())
+    while !left().is_zero() {
+        std::thread::sleep(left().min(PATIENCE));
+        interp.checkpoint()?;
+    }
+    Ok(Value::EMPTY.into())
 }
 
 impl EventLoop {
