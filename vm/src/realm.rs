@@ -252,6 +252,10 @@ impl Interp {
             hidden.iter().for_each(|command| interp.delete_command(command));
         });
         drop(realm.states.0.take());
+        if self.is_running(realm) && realm.parent.is_some() {
+            // The rest of its script must not go on with the builtins that were inlined.
+            self.invalidate_inlining();
+        }
         if let Some(parent) = &realm.parent {
             parent.children.borrow_mut().retain(|child| !std::ptr::eq(child.as_ptr(), &**realm));
         }

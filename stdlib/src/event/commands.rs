@@ -3,6 +3,7 @@
 use super::Ticket;
 use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::choice::Choices;
+use rachis_runtime::error::Fatal;
 use rachis_runtime::{Error, Result, Value, error, list, list_of};
 use rachis_vm::{ANY, Builtin, Interp, Scope, Step, VarEvents};
 use std::cell::{Cell, RefCell};
@@ -154,6 +155,14 @@ fn vwait(interp: &mut Interp, args: &[Value]) -> Result<Step> {
         interp.in_scope(Scope::GLOBAL, |interp| interp.trace_var(&name, events, notice))?;
     interp.then(move |_, outcome| {
         variable.remove_trace(&trace);
+        let outcome = outcome.map_err(|mut error| {
+            // This is how tclsh's `vwait` words a child interpreter's limit.
+            if matches!(error.fatal, Some(Fatal::Limit(_))) && error.value == "time limit exceeded"
+            {
+                error.value = "limit exceeded".into();
+            }
+            error
+        });
         if !outcome?.to_bool()? {
             let error = error!("can't wait for variable \"{name}\": would wait forever");
             return Err(error.with_code("TCL EVENT NO_SOURCES"));
