@@ -5,6 +5,7 @@ use crate::Value;
 use crate::budget::Buffer;
 use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
+use std::cell::Cell;
 use std::hash::Hasher;
 
 /// A map this small is searched without hashing.
@@ -21,22 +22,44 @@ pub struct OrderedMap<V> {
     first: u32,
 }
 
+thread_local! {
+    /// Becomes the random seed when the first table is made, so a search need not ask if it has.
+    static TABLE_SEED: Cell<&'static SharedSeed> = const { Cell::new(SharedSeed::global_fixed()) };
+}
+
 #[inline(always)]
-fn hasher() -> FoldHasher<'static> {
-    FoldHasher::with_seed(0x9e37_79b9_7f4a_7c15, SharedSeed::global_random())
+fn hasher(seed: &SharedSeed) -> FoldHasher<'_> {
+    FoldHasher::with_seed(0x9e37_79b9_7f4a_7c15, seed)
 }
 
 pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
-    let mut hasher = hasher();
+    let mut hasher = hasher(SharedSeed::global_random());
     hasher.write(bytes);
     hasher.finish()
 }
 
 #[inline(always)]
-pub(crate) fn hash_key(key: &Value) -> u64 {
-    let mut hasher = hasher();
-    hasher.write_u128(if key.is_counted() { key.heap_hash().into() } else { key.bits() });
+fn hash_bits(bits: u128, seed: &SharedSeed) -> u64 {
+    let mut hasher = hasher(seed);
+    hasher.write_u128(bits);
     hasher.finish()
+}
+
+/// What is hashed of a key in its stored form.
+#[inline(always)]
+fn key_bits(key: &Value) -> u128 {
+    if key.is_counted() { key.heap_hash().into() } else { key.bits() }
+}
+
+#[inline]
+pub(crate) fn hash_value(value: &Value) -> u64 {
+    hash_bits(key_bits(value.to_key().as_ref().unwrap_or(value)), SharedSeed::global_random())
+}
+
+/// The hash of a key in its stored form, for a table that exists.
+#[inline(always)]
+fn hash_key(key: &Value) -> u64 {
+    hash_bits(key_bits(key), TABLE_SEED.get())
 }
 
 /// Finds positions in the entries by hash, with linear probing. A slot holds a position plus one
@@ -51,8 +74,11 @@ impl Table {
     const REMOVED: u32 = u32::MAX;
 
     fn with_room(entries: usize) -> Table {
-        let slots = if entries > LINEAR { (2 * entries).next_power_of_two() } else { 0 };
-        Table(vec![Table::UNUSED; slots].into())
+        if entries <= LINEAR {
+            return Table::default();
+        }
+        TABLE_SEED.set(SharedSeed::global_random());
+        Table(vec![Table::UNUSED; (2 * entries).next_power_of_two()].into())
     }
 
     #[inline(always)]
@@ -123,9 +149,9 @@ impl<V> OrderedMap<V> {
         self.len == 0
     }
 
-    /// The position and the value for a key in its stored form, which `is_key` recognises.
+    /// The position and the value for a key with these [`key_bits`], which `is_key` recognises.
     #[inline(always)]
-    fn find(&self, key: &Value, is_key: impl Fn(&Value) -> bool) -> Option<(usize, &V)> {
+    fn find(&self, bits: u128, is_key: impl Fn(&Value) -> bool) -> Option<(usize, &V)> {
         let value_at = |at: usize| match self.entries.get(at)? {
             Some((stored, value)) if is_key(stored) => Some((at, value)),
             _ => None,
@@ -138,12 +164,13 @@ impl<V> OrderedMap<V> {
             }
             return None;
         }
-        self.table.find(hash_key(key), value_at).map(|found| found.1)
+        self.table.find(hash_bits(bits, TABLE_SEED.get()), value_at).map(|found| found.1)
     }
 
     #[inline(always)]
     fn find_identical(&self, key: &Value) -> Option<(usize, &V)> {
-        self.find(key, |stored| stored.is_identical(key))
+        let bits = key.bits();
+        self.find(bits, |stored| stored.bits() == bits)
     }
 
     #[inline(never)]
@@ -155,7 +182,9 @@ impl<V> OrderedMap<V> {
         }
         // The hashes are cached, and tell most long keys apart.
         let hash = key.heap_hash();
-        self.find(key, |stored| stored.is_counted() && stored.heap_hash() == hash && stored == key)
+        self.find(hash.into(), |stored| {
+            stored.is_counted() && stored.heap_hash() == hash && stored == key
+        })
     }
 
     #[inline]
@@ -227,6 +256,10 @@ impl<V> OrderedMap<V> {
             self.rebuild(self.len() + self.len() / 2 + 1);
         }
         let at = self.entries.len();
+        if at == 0 && self.entries.shrinking().capacity() == 0 {
+            // Many maps stay this small, and then fit in one line of the cache.
+            self.entries = Vec::with_capacity(2).into();
+        }
         if !self.table.0.is_empty() {
             self.table.insert(hash_key(&key), at);
         }

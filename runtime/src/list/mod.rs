@@ -54,7 +54,11 @@ impl List {
     #[inline(always)]
     pub fn push_if_room(&mut self, item: impl FnOnce() -> Option<Value>) -> Option<()> {
         let items = self.items.shrinking();
-        (items.len() != items.capacity()).then(|| item().map(|item| items.push(item)))?
+        (items.len() != items.capacity()).then_some(())?;
+        let item = std::mem::ManuallyDrop::new(item()?);
+        // Tested again, so that no call that grows the vector is compiled.
+        (items.len() != items.capacity())
+            .then(|| items.push(std::mem::ManuallyDrop::into_inner(item)))
     }
 
     pub fn extend_from_slice(&mut self, items: &[Value]) -> Result<()> {

@@ -304,10 +304,12 @@ impl Value {
         }
     }
 
+    /// What `read` makes of a counted value's header, or else `otherwise`. An optional reference
+    /// would cost each caller a test for null.
     #[inline(always)]
-    fn header(&self) -> Option<&Header> {
+    fn with_header<'a, R>(&'a self, otherwise: R, read: impl FnOnce(&'a Header) -> R) -> R {
         // SAFETY: a counted value points at a live object, which starts with its header.
-        self.is_counted().then(|| unsafe { self.object::<Header>() })
+        if self.is_counted() { read(unsafe { self.object() }) } else { otherwise }
     }
 
     #[inline(always)]
@@ -339,13 +341,13 @@ impl Value {
     /// The forms cached so far.
     #[inline(always)]
     pub(super) fn forms(&self) -> Option<&Forms> {
-        self.header()?.forms.get().map(|forms| &**forms)
+        self.with_header(None, |header| header.forms.get().map(|forms| &**forms))
     }
 
     /// The place to cache forms, which only heap values have.
     #[inline]
     pub(super) fn cache(&self) -> Option<&Forms> {
-        Some(self.header()?.forms.get_or_init(Box::default))
+        self.with_header(None, |header| Some(&**header.forms.get_or_init(Box::default)))
     }
 
     /// Whether the value is on the heap, and so can cache forms.
@@ -357,7 +359,7 @@ impl Value {
     /// Whether a change in place would have to copy first.
     #[inline(always)]
     pub fn is_shared(&self) -> bool {
-        self.header().is_some_and(|header| header.references.get() > 1)
+        self.with_header(false, |header| header.references.get() > 1)
     }
 
     /// Gives up one reference if there is another, and says whether there was.
@@ -366,14 +368,28 @@ impl Value {
     /// If so, the caller forgets this value.
     #[inline(always)]
     pub(super) unsafe fn give_up_shared(&self) -> bool {
-        let shared = self.header().filter(|header| header.references.get() > 1);
-        shared.inspect(|header| header.references.set(header.references.get() - 1)).is_some()
+        self.with_header(false, |header| {
+            let count = header.references.get();
+            if count > 1 {
+                header.references.set(count - 1);
+            }
+            count > 1
+        })
     }
 
     /// The list, if it can be changed with nothing to copy, convert or forget first.
     #[inline(always)]
     pub fn as_plain_list_mut(&mut self) -> Option<&mut List> {
-        if self.owns::<List>() && self.forms().is_none() { self.body_mut() } else { None }
+        if self.0.tag() != tag::LIST {
+            return None;
+        }
+        let object = self.0.tail as usize as *mut Object<List>;
+        // SAFETY: the tag gives the type, and the body is lent only through the one reference.
+        unsafe {
+            let header = &(*object).header;
+            (header.references.get() == 1 && header.forms.get().is_none())
+                .then(|| &mut (*object).body)
+        }
     }
 
     /// Whether these are the same words: the same number, inline text or heap object.
@@ -437,24 +453,25 @@ fn forget_forms(header: &mut Header) {
 impl Clone for Value {
     #[inline(always)]
     fn clone(&self) -> Value {
-        if let Some(header) = self.header() {
-            // Each reference occupies memory, so the count cannot wrap.
-            header.references.set(header.references.get().wrapping_add(1));
-        }
-        Value(self.0, PhantomData)
+        let words = self.0;
+        // Each reference occupies memory, so the count cannot wrap.
+        self.with_header((), |header| header.references.update(|count| count.wrapping_add(1)));
+        Value(words, PhantomData)
     }
 }
 
 impl Drop for Value {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Some(header) = self.header() {
+        let words = self.0;
+        let was_last = self.with_header(false, |header| {
             let left = header.references.get() - 1;
             header.references.set(left);
-            if left == 0 {
-                // SAFETY: that was the last reference.
-                unsafe { destroy(self.0) }
-            }
+            left == 0
+        });
+        if was_last {
+            // SAFETY: that was the last reference.
+            unsafe { destroy(words) }
         }
     }
 }

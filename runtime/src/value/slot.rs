@@ -154,10 +154,13 @@ impl<T> Slot<T> {
         // SAFETY: a link holds a reference from `Rc::into_raw`, which the slot then forgets.
         unsafe {
             let cell = ManuallyDrop::new(Rc::from_raw(self.0.tail as usize as *const T));
-            if Rc::strong_count(&cell) == 1 {
+            if Rc::strong_count(&cell) <= 1 {
                 return false;
             }
-            drop(ManuallyDrop::into_inner(cell));
+            let cell = ManuallyDrop::into_inner(cell);
+            // Said again of the moved pointer, so that no call that frees is compiled.
+            std::hint::assert_unchecked(Rc::strong_count(&cell) > 1);
+            drop(cell);
         }
         self.overwrite(Self::EMPTY);
         true

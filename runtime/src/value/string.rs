@@ -65,8 +65,12 @@ impl Value {
                 pieces.iter().for_each(|it| new.fill(it))
             });
         }
-        let join = |joined: Value, piece: &&[u8]| joined.join_inline(&Value::inline(piece));
-        pieces.iter().try_fold(Value::EMPTY, join).expect("the lengths fit")
+        let (mut joined, mut at) = ([0; INLINE_BYTES], 0);
+        for piece in pieces {
+            joined[at..][..piece.len()].copy_from_slice(piece);
+            at += piece.len();
+        }
+        Value::inline(&joined[..at])
     }
 
     /// An empty string on the heap, with room for `bytes`.
@@ -367,7 +371,7 @@ impl Eq for Value {}
 
 impl std::hash::Hash for Value {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        state.write_u64(crate::map::hash_key(self.to_key().as_ref().unwrap_or(self)));
+        state.write_u64(crate::map::hash_value(self));
     }
 }
 

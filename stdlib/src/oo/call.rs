@@ -26,6 +26,10 @@ pub struct Activation {
     pub call: Call,
     /// The words between the command's name and the arguments: one, or else a list of them.
     between: Value,
+    /// Whether it is a public call, which saves asking the chain.
+    public: bool,
+    /// Whether the object's filters are off while it runs.
+    filtering: bool,
     /// What `next` runs from here.
     next: OnceCell<Rc<Activation>>,
 }
@@ -42,29 +46,49 @@ pub struct Recent {
 }
 
 impl Object {
-    /// The start of a call of the method `name`, unless something is unusual about it.
+    /// Runs a method whose words are still on the stack, unless something is unusual about it.
     #[inline(always)]
-    fn activation(self: &Rc<Self>, name: &Value, public: bool) -> Option<Rc<Activation>> {
-        if self.filtering.get() {
-            return None;
-        }
+    fn dispatch_in_place(
+        self: &Rc<Self>,
+        interp: &mut Interp,
+        public: bool,
+        words: &OnStack,
+    ) -> Option<Result<()>> {
+        let name = interp.word(words, 1).filter(|_| !self.filtering.get())?;
+        // Entering a method runs none of it, so the list stays as it is.
         let recent = self.recent.borrow();
-        let is_wanted =
-            |it: &&Rc<Activation>| it.between == *name && it.call.chain.access.public == public;
-        if let Some(known) = recent
-            .activations
-            .iter()
-            .find(is_wanted)
-            .filter(|_| recent.epoch == self.system.epoch.get())
-        {
-            return Some(known.clone());
+        if recent.epoch == self.system.epoch.get() {
+            for known in &recent.activations {
+                if known.between.is_identical(name) && known.public == public {
+                    return known.run_in_place(interp, words, false);
+                }
+            }
         }
         drop(recent);
-        self.activate(name, public)
+        self.dispatch_afresh(interp, public, words)
     }
 
     #[inline(never)]
+    fn dispatch_afresh(
+        self: &Rc<Self>,
+        interp: &mut Interp,
+        public: bool,
+        words: &OnStack,
+    ) -> Option<Result<()>> {
+        self.activate(interp.word(words, 1)?, public)?.run_in_place(interp, words, false)
+    }
+
+    /// The start of a call of the method `name`, if it is a script.
+    #[inline]
     fn activate(self: &Rc<Self>, name: &Value, public: bool) -> Option<Rc<Activation>> {
+        if !name.is_inline_text()
+            && let recent = self.recent.borrow()
+            && recent.epoch == self.system.epoch.get()
+            && let Some(known) =
+                recent.activations.iter().find(|it| it.public == public && it.between == *name)
+        {
+            return Some(known.clone());
+        }
         let chain = self.chain(name, Access { public, unfiltered: false });
         let is_script = matches!(chain.links.first()?.method.body, Body::Script(_));
         if !is_script || chain.purpose != Purpose::Method || self.life.get() == Life::Dead {
@@ -88,32 +112,37 @@ impl Object {
 impl Activation {
     #[inline]
     fn new(call: Call, between: Value) -> Rc<Activation> {
-        Rc::new(Activation { call, between, next: OnceCell::new() })
+        let Access { public, unfiltered } = call.chain.access;
+        let filtering = unfiltered || call.link().filter.is_some();
+        Rc::new(Activation { call, between, public, filtering, next: OnceCell::new() })
     }
 
     /// What `next` runs, if anything.
-    #[inline]
+    #[inline(always)]
     pub fn next(&self) -> Option<Rc<Activation>> {
-        let position =
-            self.call.next_position().filter(|_| self.call.object.life.get() != Life::Dead)?;
-        Some(
-            self.next
-                .get_or_init(|| Activation::new(self.call.at(position, 1), Value::EMPTY))
-                .clone(),
-        )
+        if self.call.object.life.get() == Life::Dead {
+            return None;
+        }
+        self.next.get().or_else(|| self.make_next()).cloned()
+    }
+
+    #[inline(never)]
+    fn make_next(&self) -> Option<&Rc<Activation>> {
+        let call = self.call.at(self.call.next_position()?, 1);
+        Some(self.next.get_or_init(|| Activation::new(call, Value::EMPTY)))
     }
 
     /// Runs on words that are still on the stack, if this is a script and no filter starts or ends.
     #[inline(always)]
     pub fn run_in_place(
-        self: Rc<Self>,
+        self: &Rc<Self>,
         interp: &mut Interp,
         words: &OnStack,
         as_caller: bool,
     ) -> Option<Result<()>> {
-        let (call, link) = (&self.call, self.call.link());
-        let Body::Script(procedure) = &link.method.body else { return None };
-        if call.object.filtering.get() != (link.filter.is_some() || call.chain.access.unfiltered) {
+        let call = &self.call;
+        let Body::Script(procedure) = &call.link().method.body else { return None };
+        if call.object.filtering.get() != self.filtering {
             return None;
         }
         let (namespace, has_selector) = (call.object.namespace.clone(), call.skip == 2);
@@ -266,18 +295,6 @@ pub fn dispatch(
     Call { object, chain, position: 0, skip }.run(interp, words)
 }
 
-/// The same, for words that are still on the stack.
-#[inline(always)]
-fn dispatch_in_place(
-    interp: &mut Interp,
-    object: &Rc<Object>,
-    public: bool,
-    words: &OnStack,
-) -> Option<Result<()>> {
-    let activation = object.activation(interp.word(words, 1)?, public)?;
-    activation.run_in_place(interp, words, false)
-}
-
 /// Calls a method as `my` would.
 pub fn call_private(
     interp: &mut Interp,
@@ -303,7 +320,7 @@ impl Handler for Object {
     }
 
     fn call_in_place(self: Rc<Self>, interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
-        dispatch_in_place(interp, &self, true, words)
+        self.dispatch_in_place(interp, true, words)
     }
 
     fn deleted(self: Rc<Self>, interp: &mut Interp) {
@@ -333,7 +350,7 @@ pub struct CurrentMy;
 impl Handler for CurrentMy {
     fn call_in_place(self: Rc<Self>, interp: &mut Interp, words: &OnStack) -> Option<Result<()>> {
         let object = context_of::<Activation>(interp, interp.scope())?.call.object.clone();
-        dispatch_in_place(interp, &object, false, words)
+        object.dispatch_in_place(interp, false, words)
     }
 
     fn call(self: Rc<Self>, interp: &mut Interp, words: &mut [Value]) -> Result<Step> {

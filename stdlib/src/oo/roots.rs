@@ -144,9 +144,8 @@ impl System {
     pub fn fresh_namespace(&self, interp: &mut Interp) -> Result<Rc<Namespace>> {
         loop {
             self.last_number.update(|number| number + 1);
-            let mut text = smallvec::SmallVec::<[u8; 24]>::from_slice(b"Obj");
-            text.extend_from_slice(&Value::from(self.last_number.get()).text());
-            let name = Value::from_text(&text);
+            let mut name = Value::from("Obj");
+            name.append(&self.last_number.get().into())?;
             if self.home.child(&name).is_none() && self.home.command(&name).is_none() {
                 return interp.ensure_child(&self.home, name);
             }

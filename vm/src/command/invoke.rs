@@ -11,9 +11,9 @@ pub(crate) type Words = SmallVec<[Value; 8]>;
 
 impl Command {
     #[inline(always)]
-    pub(crate) fn any_handler(&self) -> Option<Rc<dyn Handler>> {
+    pub(crate) fn unwatched_handler(&self) -> Option<Rc<dyn Handler>> {
         let Implementation::Handler(handler) = &*self.implementation.borrow() else { return None };
-        Some(handler.clone())
+        (!self.is_watched()).then(|| handler.clone())
     }
 }
 

@@ -121,7 +121,7 @@ impl Interp {
         count: usize,
     ) -> Result<()> {
         if !command.is_watched() && self.stepping.is_empty() {
-            let Some(handler) = command.any_handler() else {
+            let Some(handler) = command.unwatched_handler() else {
                 return self.call_unwatched(command, start, count);
             };
             if let Some(called) = handler.call_in_place(self, &OnStack { start, count }) {
@@ -154,7 +154,12 @@ impl Interp {
     }
 
     #[inline(never)]
-    fn call_with_words(&mut self, command: &Rc<Command>, start: usize, count: usize) -> Result<()> {
+    pub(super) fn call_with_words(
+        &mut self,
+        command: &Rc<Command>,
+        start: usize,
+        count: usize,
+    ) -> Result<()> {
         self.with_words(start, count + 1, |interp, words| {
             match command.builtin.get().filter(|_| interp.stepping.is_empty()) {
                 Some(builtin) => call_builtin(interp, builtin, &mut words[1..])

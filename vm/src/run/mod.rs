@@ -10,6 +10,7 @@ mod common;
 mod dispatch;
 mod general;
 mod operations;
+mod procs;
 mod quick;
 mod site;
 mod unwind;

@@ -4,15 +4,13 @@
 
 use super::dispatch::{Handler, bind_and_retry, jump_slowly, next, store_slowly};
 use super::window::Window;
-use super::{common, site};
-use crate::code::Code;
-use crate::command::{Direct, SiteCache};
-use crate::frame::{Frame, FrameKind, Scope};
+use super::{common, procs, site};
+
+use crate::command::SiteCache;
+use crate::frame::Frame;
 use crate::variable::Slot;
-use crate::{Builtin, Command, FrameContext, Interp, Namespace};
-use rachis_compiler::bytecode::{
-    Binary, Dst, Edit, Instruction, Opcode, Reg, SPARE_REGISTERS, Src, Unary,
-};
+use crate::{Builtin, Command, Interp};
+use rachis_compiler::bytecode::{Binary, Edit, Instruction, Opcode, Reg, Src, Unary};
 use rachis_runtime::number::arith::{Arith, Prefix, Test};
 use rachis_runtime::number::math::Function;
 use rachis_runtime::{List, Value};
@@ -24,7 +22,7 @@ use std::rc::Rc;
 const EXACT: u64 = 1 << 53;
 
 /// How an instruction ends.
-enum Flow {
+pub(super) enum Flow {
     Next,
     /// Skips the next instruction.
     Skip,
@@ -39,6 +37,7 @@ enum Flow {
     Return(*const Instruction, *mut Slot, Reg, Value),
     /// Starts again once this empty register is bound, to a variable that may be made if so marked.
     Bind(Reg, bool),
+    CallProc(*const Rc<Command>),
     CallBuiltin(&'static Builtin),
     CallCommand(*const Rc<Command>),
 }
@@ -99,6 +98,7 @@ unsafe fn finish(
                 bind_and_retry(interp, pc, registers, left, var, create)
             }
             Some(Flow::CallBuiltin(builtin)) => site::builtin(interp, pc, registers, left, builtin),
+            Some(Flow::CallProc(command)) => procs::enter(interp, pc, left, command),
             Some(Flow::CallCommand(command)) => site::command(interp, pc, left, command),
             Some(Flow::Enter(pc, registers)) => next(interp, pc, registers, left),
             Some(Flow::Return(pc, registers, dst, value)) => {
@@ -290,28 +290,24 @@ handlers! { |interp, pc, w|
         Some(Flow::Store(dst, item))
     },
 
-    Call { count, dst, base, site } => {
+    Call { base, site } => {
         let frame = &*interp.top_pointer();
         let cache = frame.code.sites.get_unchecked(usize::from(site));
-        let command = cached(interp, cache)?;
-        let flow = match call(interp, pc, command, dst, base, count) {
-            Some(entered) => entered,
-            None => match command.builtin.get() {
-                Some(builtin) if builtin.in_place.is_none() => return Some(Flow::CallBuiltin(builtin)),
-                _ => call_other(command)?,
-            },
+        let command = cached(interp, frame, cache)?;
+        let flow = match command.builtin.get() {
+            Some(builtin) if builtin.in_place.is_none() => return Some(Flow::CallBuiltin(builtin)),
+            _ => call(command)?,
         };
         w.get_mut(base).overwrite((*cache.name.as_ptr()).clone().into());
         Some(flow)
     },
-    CallNamed { count, dst, base, cache } => {
+    CallNamed { base, cache } => {
         let frame = &*interp.top_pointer();
         let cache = frame.code.dynamic.get(usize::from(cache))?;
         w.get(base).value().filter(|name| name.is_identical(&*cache.name.as_ptr()))?;
-        let command = cached(interp, cache)?;
-        call(interp, pc, command, dst, base, count).or_else(|| call_other(command))
+        call(cached(interp, frame, cache)?)
     },
-    Return { src, live } => leave(interp, w, src, live),
+    Return { src, live } => procs::leave(interp, w, src, live),
 }
 
 #[inline(always)]
@@ -450,166 +446,24 @@ unsafe fn iteration<'a>(w: Window, state: Reg) -> Option<(&'a List, i64)> {
     unsafe { Some((w.get(state).value()?.as_pure_list()?, w.after(state, 1).as_int()?)) }
 }
 
-/// The namespace and the context of a frame.
-type Parts = (Rc<Namespace>, Option<Rc<dyn FrameContext>>);
-
-impl Interp {
-    /// Whether a frame can be pushed with nothing growing.
-    #[inline(always)]
-    fn has_room(&self, base: usize, code: &Code) -> bool {
-        let (frames, depth) = (&self.fiber.frames, self.fiber.frames.len());
-        depth < self.frame_limit
-            && depth < frames.capacity()
-            && base + code.unit.registers + SPARE_REGISTERS <= self.fiber.stack.len()
-    }
-
-    /// Pushes the frame of a proc whose parameters are in place, if it needs no more checks.
-    /// Otherwise gives back its arguments.
-    #[inline(always)]
-    pub(crate) fn try_push_proc(
-        &mut self,
-        code: &Rc<Code>,
-        base: usize,
-        parts: Parts,
-    ) -> Result<(), Parts> {
-        if !code.is_checked(self, &parts.0) || !self.has_room(base, code) {
-            return Err(parts);
-        }
-        // SAFETY: there is room.
-        unsafe { self.push_proc(code, base, parts) };
-        Ok(())
-    }
-
-    /// # Safety
-    /// There is room for the frame.
-    #[inline(always)]
-    unsafe fn push_proc(&mut self, code: &Rc<Code>, base: usize, (namespace, context): Parts) {
-        let (unit, depth) = (&code.unit, self.fiber.frames.len());
-        // SAFETY: there is room for the registers, which include the variables, and for the frame.
-        unsafe {
-            let registers = self.registers_at(base);
-            for index in code.parameters + 1..unit.variables.len() {
-                // Volatile, or a loop that runs a few times becomes a long one of vector stores.
-                registers.add(index).write_volatile(Slot::EMPTY);
-            }
-            self.fiber.frames.as_mut_ptr().add(depth).write(Frame {
-                code: code.clone(),
-                namespace,
-                pc: unit.start(),
-                constants: unit.constants.as_ptr(),
-                extra: None,
-                context,
-                called_from: (depth as u32).wrapping_sub(1),
-                base,
-                scope: Scope(depth as u32),
-                given: code.parameters as u16,
-                dst: Dst::DISCARD,
-                kind: FrameKind::Proc,
-            });
-            self.fiber.frames.set_len(depth + 1);
-        }
-    }
-}
-
 /// The command that a site called before, if its name still means that and there is fuel.
 #[inline(always)]
-unsafe fn cached<'a>(interp: &mut Interp, cache: &SiteCache) -> Option<&'a Rc<Command>> {
-    // SAFETY: see `dispatch`. The cell is borrowed mutably only for an instant, and never while
-    // code runs.
-    unsafe {
-        let namespace = &(*interp.top_pointer()).namespace;
-        (*cache.command.as_ptr())
-            .as_ref()
-            .filter(|_| cache.is_current(interp, namespace) && interp.fuel > 0)
-    }
+unsafe fn cached<'a>(
+    interp: &Interp,
+    frame: &Frame,
+    cache: &'a SiteCache,
+) -> Option<&'a Rc<Command>> {
+    // SAFETY: the cell is borrowed mutably only for an instant, and never while code runs.
+    unsafe { &*cache.command.as_ptr() }
+        .as_ref()
+        .filter(|_| cache.is_current(interp, &frame.namespace) && interp.fuel > 0)
 }
 
 #[inline(always)]
-fn call_other(command: &Rc<Command>) -> Option<Flow> {
-    (!command.is_deleted()).then_some(Flow::CallCommand(command))
-}
-
-/// Calls a proc that has been called before, if nothing stands in the way.
-#[inline(always)]
-unsafe fn call(
-    interp: &mut Interp,
-    pc: *const Instruction,
-    command: &Command,
-    dst: Dst,
-    base: Reg,
-    count: u8,
-) -> Option<Flow> {
+unsafe fn call(command: &Rc<Command>) -> Option<Flow> {
     // SAFETY: as in `cached`.
-    unsafe {
-        let Direct { code, namespace } = (*command.direct.as_ptr()).as_ref()?;
-        let caller = interp.top_pointer();
-        let base = (*caller).base + base.index();
-        if code.parameters != count.into() || !interp.has_room(base, code) {
-            return None;
-        }
-        let (start, constants) = (code.unit.start(), code.unit.constants.as_ptr());
-        interp.push_proc(code, base, (namespace.clone(), None));
-        ((*caller).pc, (*caller).dst) = (pc.add(1), dst);
-        interp.fuel -= 1;
-        interp.constants = constants;
-        Some(Flow::Enter(start, interp.registers_at(base)))
+    if unsafe { &*command.direct.as_ptr() }.is_some() {
+        return Some(Flow::CallProc(command));
     }
-}
-
-/// Pops a frame whose end frees nothing. Registers that it releases before giving up are dead.
-#[inline(always)]
-unsafe fn leave(interp: &mut Interp, w: Window, src: Src, live: Reg) -> Option<Flow> {
-    // SAFETY: see `dispatch`. A frame of code always has another below it.
-    unsafe {
-        let frame = interp.top_pointer();
-        let caller = frame.sub(1);
-        if (*frame).extra.is_some()
-            || (*frame).context.as_ref().is_some_and(|context| Rc::strong_count(context) == 1)
-            || Rc::strong_count(&(*frame).code) == 1
-            || Rc::strong_count(&(*frame).namespace) == 1
-        {
-            return None;
-        }
-        let result: *const Value = w.value(src)?;
-        let dst = (*caller).dst.reg();
-        let (mut slot, end) = (w.registers, &raw mut *w.get_mut(live));
-        while slot != end {
-            if (*slot).is_counted() {
-                cold_path();
-                let stays = std::ptr::addr_eq(slot, result);
-                // A trace may be waiting for the end of the proc's own variable.
-                let is_own_cell = (*slot).is_link() && !(*slot).is_alias();
-                if !stays && (is_own_cell || !(*slot).release_shared()) {
-                    return None;
-                }
-            }
-            slot = slot.add(1);
-        }
-        let value = mem::ManuallyDrop::new(result.read());
-        if value.is_counted() {
-            cold_path();
-            match (src.is_constant(), dst) {
-                (true, None) => {}
-                (true, Some(_)) => mem::forget(Value::clone(&value)),
-                (false, None) => w.get_mut(src.reg()).release_shared_value().then_some(())?,
-                (false, Some(_)) => w.get_mut(src.reg()).overwrite(Slot::EMPTY),
-            }
-        }
-        let (code, namespace) =
-            ((&raw const (*frame).code).read(), (&raw const (*frame).namespace).read());
-        std::hint::assert_unchecked(Rc::strong_count(&code) > 1);
-        drop(code);
-        std::hint::assert_unchecked(Rc::strong_count(&namespace) > 1);
-        drop(namespace);
-        if let Some(context) = (&raw const (*frame).context).read() {
-            std::hint::assert_unchecked(Rc::strong_count(&context) > 1);
-        }
-        interp.fiber.frames.set_len(interp.fiber.frames.len() - 1);
-        interp.constants = (*caller).constants;
-        let (pc, registers) = ((*caller).pc, interp.registers_at((*caller).base));
-        Some(match dst {
-            Some(dst) => Flow::Return(pc, registers, dst, mem::ManuallyDrop::into_inner(value)),
-            None => Flow::Enter(pc, registers),
-        })
-    }
+    (!command.is_deleted()).then_some(Flow::CallCommand(command))
 }

@@ -6,9 +6,10 @@ use super::common::{self, call_builtin};
 use super::dispatch::outside;
 
 use crate::variable::Slot;
-use crate::{Builtin, Command, Interp};
+use crate::{Builtin, Command, Interp, OnStack};
 use rachis_compiler::bytecode::{Dst, Instruction, Opcode, Reg};
 use rachis_runtime::{Result, Value};
+use std::mem::MaybeUninit;
 use std::rc::Rc;
 
 /// Calls a builtin from a site, with the arguments that start at a register.
@@ -25,16 +26,19 @@ unsafe fn with<const COUNT: usize>(
     builtin: &Builtin,
     site: u16,
 ) -> Result<()> {
-    let mut args = [const { Value::EMPTY }; COUNT];
-    for (index, arg) in args.iter_mut().enumerate() {
-        // SAFETY: the instruction's arguments are among the frame's registers.
-        let Some(word) = unsafe { &mut *first.add(index) }.take_value() else { not_a_word() };
-        std::mem::forget(std::mem::replace(arg, word));
-    }
-    let called = call_builtin(interp, builtin, &mut args);
-    for arg in args {
-        drop(arg);
-    }
+    let mut args = MaybeUninit::<[Value; COUNT]>::uninit();
+    let arg = args.as_mut_ptr().cast::<Value>();
+    // SAFETY: the instruction's arguments are among the frame's registers. Each is written to
+    // `args`, and then dropped once. A panic leaks them.
+    let called = unsafe {
+        for index in 0..COUNT {
+            let Some(word) = (*first.add(index)).take_value() else { not_a_word() };
+            arg.add(index).write(word);
+        }
+        let called = call_builtin(interp, builtin, std::slice::from_raw_parts_mut(arg, COUNT));
+        (0..COUNT).for_each(|index| drop(arg.add(index).read()));
+        called
+    };
     called.map_err(|error| interp.name_error(error, site))
 }
 
@@ -45,7 +49,7 @@ fn not_a_word() -> ! {
 
 /// The count, the result's place and the base of a `Call` or a `CallNamed`, and a `Call`'s site.
 #[inline(always)]
-unsafe fn operands(pc: *const Instruction) -> (usize, Dst, Reg, u16) {
+pub(super) unsafe fn operands(pc: *const Instruction) -> (usize, Dst, Reg, u16) {
     // SAFETY: the caller's promise that it is one of the two.
     match unsafe { *pc } {
         Instruction::Call { count, dst, base, site }
@@ -99,15 +103,35 @@ unsafe fn call_cached(
     pc: *const Instruction,
     command: *const Rc<Command>,
 ) -> Result<()> {
-    // SAFETY: see `dispatch`. The cache still holds the command, until a script runs.
+    // SAFETY: see `dispatch`. The cache holds the command until a script runs, and a shortcut
+    // that declines has run none.
     unsafe {
-        let ((count, dst, base, site), command) = (operands(pc), (*command).clone());
+        let (count, dst, base, site) = operands(pc);
         let is_constant = matches!(*pc, Instruction::Call { .. });
         let frame = &mut *interp.top_pointer();
         frame.dst = dst;
-        let start = frame.base + base.index();
+        let call = OnStack { start: frame.base + base.index(), count };
         interp.fuel -= 1;
-        let called = interp.call_command(&command, start, count);
+        let shortcut = (&*command).builtin.get().and_then(|builtin| builtin.in_place);
+        let called = if let Some(shortcut) = shortcut {
+            shortcut(interp, &call)
+        } else if let Some(handler) = (&*command).unwatched_handler() {
+            handler.call_in_place(interp, &call)
+        } else {
+            Some(call_other(interp, command, &call))
+        };
+        let called = called
+            .unwrap_or_else(|| interp.call_with_words(&(*command).clone(), call.start, count));
         called.map_err(|error| if is_constant { interp.name_error(error, site) } else { error })
     }
+}
+
+#[inline(never)]
+unsafe fn call_other(
+    interp: &mut Interp,
+    command: *const Rc<Command>,
+    call: &OnStack,
+) -> Result<()> {
+    // SAFETY: the caller's.
+    interp.call_command(&unsafe { &*command }.clone(), call.start, call.count)
 }

@@ -101,7 +101,8 @@ impl Window {
     /// The same, unless that would free something. Then it changes nothing.
     #[inline(always)]
     pub unsafe fn consume_shared(self, src: Src) -> Option<()> {
-        (!src.is_consumed() || unsafe { self.get_mut(src.reg()) }.release_shared()).then_some(())
+        (!src.is_consumed() || unsafe { self.get_mut(src.reg()) }.release_shared_value())
+            .then_some(())
     }
 
     /// The value of `src`, moved out if it is a temporary. `None` changes nothing.
