@@ -122,6 +122,7 @@ impl<T> Slot<T> {
     }
 
     /// Whether the slot links to a cell that nothing else holds.
+    #[inline(always)]
     pub fn is_last_link(&self) -> bool {
         self.with_link(Rc::strong_count) == Some(1)
     }
@@ -151,17 +152,19 @@ impl<T> Slot<T> {
         if !self.is_link() {
             return self.release_shared_value();
         }
-        // SAFETY: a link holds a reference from `Rc::into_raw`, which the slot then forgets.
-        unsafe {
-            let cell = ManuallyDrop::new(Rc::from_raw(self.0.tail as usize as *const T));
-            if Rc::strong_count(&cell) <= 1 {
-                return false;
-            }
-            let cell = ManuallyDrop::into_inner(cell);
-            // Said again of the moved pointer, so that no call that frees is compiled.
-            std::hint::assert_unchecked(Rc::strong_count(&cell) > 1);
-            drop(cell);
+        // Out of line, or the caller would lend the pointer to the code that frees, and could then
+        // not end with a jump.
+        #[cold]
+        #[inline(never)]
+        unsafe fn give_up<T>(cell: *const T) {
+            // SAFETY: the caller's.
+            unsafe { Rc::decrement_strong_count(cell) }
         }
+        if self.is_last_link() {
+            return false;
+        }
+        // SAFETY: a link holds a reference from `Rc::into_raw`, which the slot then forgets.
+        unsafe { give_up(self.0.tail as usize as *const T) };
         self.overwrite(Self::EMPTY);
         true
     }

@@ -145,7 +145,7 @@ handlers! { |interp, pc, w|
     Copy { dst, src } => Some(Flow::Store(dst, value_of(w.get(src))?)),
     Peek { dst, var } => Some(Flow::Store(dst, value_of(w.get(var))?)),
     Take { dst, src } => Some(Flow::Store(dst, w.get_mut(src).take_value()?)),
-    Clear { first, count } => w.run(first, count.into()).iter_mut().all(Slot::release_shared).then_some(Flow::Next),
+    Clear { first, count } => w.run(first, count.into()).iter_mut().all(Slot::release_shared_value).then_some(Flow::Next),
     Load { dst, var } => match w.get(var).link() {
         Some(cell) => Some(Flow::Store(dst, cell.plain()?)),
         None => bind(w, var, false),
