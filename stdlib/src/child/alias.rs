@@ -2,7 +2,7 @@
 
 use super::{path_between, resolve, visit};
 use rachis_runtime::{Error, OrderedMap, Result, Value, error};
-use rachis_vm::{Command, Handler, Interp, Realm, Step};
+use rachis_vm::{Command, Handler, Interp, OnStack, Realm, Step};
 use smallvec::SmallVec;
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
@@ -50,6 +50,17 @@ impl Handler for Alias {
         interp
             .push_call_from(target.global(), &mut call)
             .map_err(|error| error.reword_usage(self.words.len(), &words[..1]))
+    }
+
+    fn call_in_place(self: Rc<Self>, interp: &mut Interp, call: &OnStack) -> Option<Result<()>> {
+        let realm = interp.realm();
+        if self.target.as_ptr() != Rc::as_ptr(realm) || realm.check_alive().is_err() {
+            return None;
+        }
+        let target = interp.find_command_from(realm.global(), &self.words[0])?;
+        let name = interp.word(call, 0)?.clone();
+        let called = interp.forward_in_place(call, 1, &target, &self.words);
+        Some(called.map_err(|error| error.reword_usage(self.words.len(), &[name])))
     }
 
     fn deleted(self: Rc<Self>, _: &mut Interp) {
