@@ -258,6 +258,11 @@ impl<T> Buffer<T> {
         self.0.capacity() * size_of::<T>()
     }
 
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
     /// Makes room for `additional` items, and lends the vector, which must not grow past that.
     #[inline]
     pub fn with_room(&mut self, additional: usize) -> Result<&mut Vec<T>> {

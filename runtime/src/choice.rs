@@ -17,16 +17,37 @@ pub struct Choices<T: 'static> {
     exact: bool,
     /// For each [`bucket`], the position of its first entry, or of an earlier one.
     starts: [u8; BUCKETS],
+    /// Chosen so that few entries share a bucket.
+    salt: u8,
 }
 
 const BUCKETS: usize = 64;
 
 #[inline(always)]
-const fn bucket(word: &[u8]) -> usize {
+const fn bucket(word: &[u8], salt: u8) -> usize {
     match *word {
-        [_, second, .., last] => (word.len() + 5 * second as usize + 11 * last as usize) % BUCKETS,
+        [_, second, .., last] => {
+            (word.len() + 5 * second as usize + salt as usize * last as usize) % BUCKETS
+        }
         _ => 0,
     }
+}
+
+/// The salt that spreads `entries` over the most buckets.
+const fn best_salt<T>(entries: &[(&str, T)]) -> u8 {
+    let (mut best, mut most, mut salt) = (0, 0, 0);
+    while salt < BUCKETS as u8 && most < entries.len() {
+        let (mut used, mut position) = (0_u64, 0);
+        while position < entries.len() {
+            used |= 1 << bucket(entries[position].0.as_bytes(), salt);
+            position += 1;
+        }
+        if used.count_ones() as usize > most {
+            (best, most) = (salt, used.count_ones() as usize);
+        }
+        salt += 1;
+    }
+    best
 }
 
 /// Why a word matched nothing.
@@ -40,11 +61,12 @@ impl<T: Copy> Choices<T> {
     /// `what` names the argument in errors: `bad option "x": must be ...`.
     pub const fn new(what: &'static str, entries: &'static [(&'static str, T)]) -> Self {
         let (mut starts, mut position) = ([0; BUCKETS], entries.len());
+        let salt = best_salt(entries);
         while position > 0 {
             position -= 1;
-            starts[bucket(entries[position].0.as_bytes())] = position as u8;
+            starts[bucket(entries[position].0.as_bytes(), salt)] = position as u8;
         }
-        Choices { what, entries, later: &[], exact: false, starts }
+        Choices { what, entries, later: &[], exact: false, starts, salt }
     }
 
     /// Refuses abbreviations.
@@ -67,7 +89,7 @@ impl<T: Copy> Choices<T> {
     pub fn find(&self, word: &[u8]) -> Result<T, Mismatch> {
         // Names are too short to be worth a call that compares them.
         let is_word = |name: &[u8]| name.len() == word.len() && name.iter().eq(word);
-        let candidates = &self.entries[self.starts[bucket(word)].into()..];
+        let candidates = &self.entries[self.starts[bucket(word, self.salt)].into()..];
         match candidates.iter().find(|entry| is_word(entry.0.as_bytes())) {
             Some(entry) => Ok(entry.1),
             None => self.find_other(word),
@@ -89,7 +111,8 @@ impl<T: Copy> Choices<T> {
     #[inline]
     pub fn get(&self, word: &Value) -> Result<T> {
         if let Some(text) = word.inline_text()
-            && let Some((name, meaning)) = self.entries.get(usize::from(self.starts[bucket(text)]))
+            && let Some((name, meaning)) =
+                self.entries.get(usize::from(self.starts[bucket(text, self.salt)]))
             && name.len() == text.len()
             && Value::inline(name.as_bytes()).is_identical(word)
         {

@@ -2,6 +2,7 @@
 
 use crate::text::{class, utf8};
 use crate::{Result, budget};
+use std::ops::RangeInclusive;
 
 /// Bytes of pattern tried between checks on the time limit.
 const POLL_INTERVAL: usize = 1 << 18;
@@ -71,7 +72,7 @@ fn run<const NOCASE: bool>(
             return text.ends_with(pattern);
         }
         let starts =
-            (first == b'[' && text.len() > 256).then(|| set_members::<NOCASE>(&pattern[1..]));
+            (first == b'[' && text.len() > 4).then(|| set_members::<NOCASE>(&pattern[1..]));
         loop {
             let found = match starts {
                 _ if plain && !NOCASE => crate::text::find_byte(first, text),
@@ -120,23 +121,33 @@ fn piece<'p, 't, const NOCASE: bool>(
 
 /// A bit for each ASCII character that the set matches.
 #[inline(never)]
-fn set_members<const NOCASE: bool>(set: &[u8]) -> u128 {
-    let fold = |byte: u8| if NOCASE { byte.to_ascii_lowercase() } else { byte };
-    let members = (0..0x80).filter(|&byte| after_set::<NOCASE>(set, fold(byte).into()).is_some());
-    members.fold(0, |bits, byte| bits | 1 << byte)
+fn set_members<const NOCASE: bool>(mut set: &[u8]) -> u128 {
+    const LOWER: u128 = ((1 << 26) - 1) << b'a';
+    let below = |code: u32| 1_u128.checked_shl(code).map_or(u128::MAX, |bit| bit - 1);
+    let mut members = 0;
+    while let Some(range) = take_range::<NOCASE>(&mut set) {
+        members |= below(range.end() + 1) & !below(*range.start());
+    }
+    if NOCASE { members & !(LOWER >> 32) | (members & LOWER) >> 32 } else { members }
+}
+
+/// The next character or range of a set, unless the set has ended.
+#[inline(always)]
+fn take_range<const NOCASE: bool>(set: &mut &[u8]) -> Option<RangeInclusive<u32>> {
+    let first = take::<NOCASE>(set).filter(|&first| first != u32::from(b']'))?;
+    let mut last = first;
+    if let [b'-', rest @ ..] = set {
+        *set = rest;
+        last = take::<NOCASE>(set)?;
+    }
+    Some(first.min(last)..=first.max(last))
 }
 
 /// The pattern after the set, if `code` is a member. A set needs no closing bracket.
 #[inline]
 fn after_set<const NOCASE: bool>(mut set: &[u8], code: u32) -> Option<&[u8]> {
     loop {
-        let first = take::<NOCASE>(&mut set).filter(|&first| first != u32::from(b']'))?;
-        let mut last = first;
-        if let [b'-', rest @ ..] = set {
-            set = rest;
-            last = take::<NOCASE>(&mut set)?;
-        }
-        if (first.min(last)..=first.max(last)).contains(&code) {
+        if take_range::<NOCASE>(&mut set)?.contains(&code) {
             return Some(
                 set.iter().position(|&byte| byte == b']').map_or(&[], |at| &set[at + 1..]),
             );
@@ -204,6 +215,25 @@ mod tests {
         assert!(matches(b"*[a-c]q", text.as_bytes(), true));
         assert!(!glob("*[a-c]q", &text));
         assert!(glob("*[é]", &(text + "é")));
+    }
+
+    #[test]
+    fn the_members_of_a_set_are_those_that_it_matches() {
+        for set in
+            ["xyz]", "A-z]", "z-A_]", "a-]", "0-é]q", "\u{212a}", "]a", "b-"].map(str::as_bytes)
+        {
+            for byte in 0..0x80_u8 {
+                let (exact, folded) = (byte.into(), byte.to_ascii_lowercase().into());
+                assert_eq!(
+                    set_members::<false>(set) >> byte & 1 == 1,
+                    after_set::<false>(set, exact).is_some()
+                );
+                assert_eq!(
+                    set_members::<true>(set) >> byte & 1 == 1,
+                    after_set::<true>(set, folded).is_some()
+                );
+            }
+        }
     }
 
     #[test]

@@ -256,7 +256,7 @@ impl<V> OrderedMap<V> {
             self.rebuild(self.len() + self.len() / 2 + 1);
         }
         let at = self.entries.len();
-        if at == 0 && self.entries.shrinking().capacity() == 0 {
+        if at == 0 && self.entries.capacity() == 0 {
             // Many maps stay this small, and then fit in one line of the cache.
             self.entries = Vec::with_capacity(2).into();
         }

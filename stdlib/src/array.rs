@@ -205,12 +205,18 @@ fn with_search<T>(
 ) -> Result<T> {
     let (cell, name, id) = (require(interp, &args[0])?, &args[0], &args[1]);
     let fail = |error: Error| error.with_detail("TCL LOOKUP ARRAYSEARCH", id);
-    let text = id.to_str();
-    let parts = text.strip_prefix("s-").and_then(|rest| rest.split_once('-'));
-    let (number, array_name) = parts
-        .and_then(|(number, array_name)| Some((number.parse::<u64>().ok()?, array_name)))
-        .ok_or_else(|| fail(error!("illegal search identifier \"{id}\"")))?;
-    if *name != array_name {
+    let text = id.text();
+    let parts = text.strip_prefix(b"s-").and_then(|rest| {
+        let (digits, rest) =
+            rest.split_at(rest.iter().take_while(|it| it.is_ascii_digit()).count());
+        let add =
+            |total: u64, digit: &u8| total.checked_mul(10)?.checked_add((digit - b'0').into());
+        digits.first()?;
+        Some((digits.iter().try_fold(0, add)?, rest.strip_prefix(b"-")?))
+    });
+    let (number, array_name) =
+        parts.ok_or_else(|| fail(error!("illegal search identifier \"{id}\"")))?;
+    if *name.text() != *array_name {
         return Err(fail(error!("search identifier \"{id}\" isn't for variable \"{name}\"")));
     }
     let found = cell.array_mut().and_then(|mut array| {

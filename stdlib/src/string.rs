@@ -188,6 +188,17 @@ const CLASSES: Choices<Test> = Choices::new(
 .with_later(&[("dict", Test::Dict)]);
 
 fn is(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    const STRICT: &[u8] = b"-strict";
+    let (class, strict, string) = match args {
+        [class, string] => (class, false, string),
+        [class, flag, string] if flag.inline_text() == Some(STRICT) => (class, true, string),
+        _ => return is_with_options(interp, args),
+    };
+    Ok(CLASSES.get(class)?.passes(string, strict).into())
+}
+
+#[inline(never)]
+fn is_with_options(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     #[derive(Clone, Copy)]
     enum Flag {
         Strict,

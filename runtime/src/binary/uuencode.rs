@@ -1,7 +1,7 @@
 //! The body of a uuencoded file: lines that each start with the number of bytes in them.
 
 use super::{bad_line_length, join_sextets, push_sextets};
-use crate::text::is_space;
+use crate::text::{build, is_space};
 use crate::{Error, Result, Value, budget};
 
 const ALPHABET: &[u8; 64] = b"`!\"#$%&'()*+,-./0123456789:;<=>?@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_";
@@ -15,12 +15,13 @@ pub fn encode(data: &[u8], line_length: i32, wrap: &[u8]) -> Result<Value> {
         let error = Error::new("invalid wrapchar; will defeat decoding");
         return Err(error.with_code("TCL BINARY ENCODE WRAPCHAR"));
     }
-    let (line_length, mut out) = (line_length as usize, Vec::new());
-    for line in data.chunks((line_length - 1) / 4 * 3) {
-        budget::reserve(&mut out, line_length + wrap.len())?;
+    let lines = data.chunks((line_length as usize - 1) / 4 * 3);
+    let mut out =
+        budget::with_capacity(lines.len().saturating_mul(line_length as usize + wrap.len()))?;
+    for line in lines {
         out.push(ALPHABET[line.len()]);
         push_sextets(&mut out, line, ALPHABET);
-        out.extend_from_slice(wrap);
+        build::push(&mut out, wrap)?;
     }
     Ok(Value::from_text_vec(out))
 }
@@ -81,6 +82,14 @@ pub fn decode(text: &[u8], strict: bool) -> Result<Value> {
         let mut left = usize::from(count);
         if left == 0 {
             reader.at += text[reader.at..].iter().take_while(|&&byte| byte != b'\n').count();
+        }
+        let whole = text[reader.at..].get(..left / 3 * 4).unwrap_or_default();
+        if whole.iter().fold(0, |most, byte| byte.wrapping_sub(b' ').max(most)) <= 64
+            && reader.at + whole.len() < text.len()
+        {
+            let groups = whole.as_chunks::<4>().0;
+            out.extend(groups.iter().flat_map(|group| join_sextets(group.map(|byte| byte - b' '))));
+            (reader.at, left) = (reader.at + whole.len(), left - 3 * groups.len());
         }
         while left > 0 {
             let mut group = [MISSING; 4];

@@ -19,10 +19,14 @@ pub(super) const NULL_RANK: u8 = 0xc0;
 
 /// The order of `-ascii`.
 pub(super) fn compare_ascii(left: &[u8], right: &[u8]) -> Ordering {
+    compare_after(text::common_prefix(left, right), left, right)
+}
+
+/// The same, for texts whose first difference, if they have one, is at `same`.
+#[inline(always)]
+fn compare_after(same: usize, left: &[u8], right: &[u8]) -> Ordering {
     let rank = |byte: u8| if byte == 0 { NULL_RANK } else { byte };
-    let words = left.as_chunks::<8>().0.iter().zip(right.as_chunks().0);
-    let same = 8 * words.take_while(|(a, b)| a == b).count();
-    match left[same..].iter().zip(&right[same..]).find(|(a, b)| a != b) {
+    match left.get(same).zip(right.get(same)) {
         Some((&a, &b)) => rank(a).cmp(&rank(b)),
         None => left.len().cmp(&right.len()),
     }
@@ -30,8 +34,19 @@ pub(super) fn compare_ascii(left: &[u8], right: &[u8]) -> Ordering {
 
 impl Collation {
     /// Compares two keys, which must be numbers if the collation is numeric.
-    #[inline]
+    #[inline(always)]
     pub(super) fn compare(self, nocase: bool, left: &Value, right: &Value) -> Result<Ordering> {
+        if self == Collation::Ascii
+            && !nocase
+            && let (Some(a), Some(b)) = (left.inline_text(), right.inline_text())
+        {
+            let same = (left.inline_bits() ^ right.inline_bits()).trailing_zeros() / 8;
+            return Ok(compare_after(same as usize, a, b));
+        }
+        self.compare_any(nocase, left, right)
+    }
+
+    fn compare_any(self, nocase: bool, left: &Value, right: &Value) -> Result<Ordering> {
         Ok(match self {
             Collation::Ascii if nocase => text::compare_nocase(&left.text(), &right.text()),
             Collation::Ascii => compare_ascii(&left.text(), &right.text()),

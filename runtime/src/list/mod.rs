@@ -67,8 +67,8 @@ impl List {
     }
 
     #[inline(always)]
-    pub(crate) fn capacity(&mut self) -> usize {
-        self.items.shrinking().capacity()
+    pub(crate) fn capacity(&self) -> usize {
+        self.items.capacity()
     }
 
     /// Lends the items of a new list, to be filled within their capacity.

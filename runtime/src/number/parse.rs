@@ -45,6 +45,25 @@ pub fn parse(text: &[u8]) -> Option<Number> {
     parse_short(text).and_then(|number| number.as_small_number()).or_else(|| parse_any(text))
 }
 
+const POWERS: [f64; 15] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+
+/// `digits` with this many `decimals`, times ten to a short `exponent`, if one exact step gives it.
+fn scale(digits: i64, decimals: usize, exponent: &[u8]) -> Option<f64> {
+    let (sign, exponent) = match exponent {
+        [b'-', rest @ ..] => (-1, rest),
+        [b'+', rest @ ..] | rest => (1, rest),
+    };
+    let exponent = match *exponent {
+        [ones @ b'0'..=b'9'] => ones - b'0',
+        [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => 10 * (tens - b'0') + (ones - b'0'),
+        _ => return None,
+    };
+    let shift = sign * isize::from(exponent) - decimals as isize;
+    let power = POWERS.get(shift.unsigned_abs())?;
+    Some(if shift < 0 { digits as f64 / power } else { digits as f64 * power })
+}
+
 /// Each byte's value as a digit, or 16.
 const HEX_DIGITS: [u8; 256] = {
     let (mut table, mut byte) = ([16; 256], 0_u8);
@@ -61,8 +80,6 @@ const HEX_DIGITS: [u8; 256] = {
 /// quotient of two exact doubles, which rounds correctly.
 #[inline(never)]
 pub(super) fn parse_short(text: &[u8]) -> Option<Value> {
-    const POWERS: [f64; 15] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let (negative, body) = match text {
         _ if text.len() > POWERS.len() => return None,
         [b'-', body @ ..] => (true, body),
@@ -85,6 +102,12 @@ pub(super) fn parse_short(text: &[u8]) -> Option<Value> {
         match byte {
             b'0'..=b'9' => total = total * 10 + i64::from(byte - b'0'),
             b'.' if decimals.is_none() => decimals = Some(body.len() - at - 1),
+            b'e' => {
+                let exponent = &body[at + 1..];
+                let decimals = decimals.map_or(0, |count| count - exponent.len() - 1);
+                let magnitude = scale(total, decimals, exponent)?;
+                return Some(Value::double(if negative { -magnitude } else { magnitude }));
+            }
             _ => return None,
         }
     }
@@ -219,6 +242,16 @@ pub fn looks_like_bad_octal(text: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_short_exponent_rounds_correctly() {
+        for digits in ["1", "-1.5", "0.1", "3.", "987654.321"] {
+            for text in (-20..20).map(|exponent| format!("{digits}e{exponent}")) {
+                assert_eq!(parse(text.as_bytes()), text.parse().ok().map(Number::Double), "{text}");
+            }
+        }
+        assert_eq!([parse(b"1e"), parse(b"1e-"), parse(b"1e2.5")], [None, None, None]);
+    }
 
     #[test]
     fn every_radix_and_float_form_is_read() {

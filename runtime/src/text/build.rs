@@ -32,9 +32,24 @@ pub fn push(out: &mut Vec<u8>, text: &[u8]) -> Result<()> {
     match text {
         [] => {}
         [byte] => out.push(*byte),
-        _ => out.extend_from_slice(text),
+        _ => extend(out, text),
     }
     Ok(())
+}
+
+/// From about this size `memcpy` uses `rep movsb`. Some AMD processors take ten times as long
+/// over that when the two ends are nearly aligned, as they are in `"prefix $text"`.
+pub(crate) const COPY_BYTES: usize = 2048;
+
+/// Appends `text`, however long it is, without meeting the slow case of [`COPY_BYTES`].
+#[inline(always)]
+pub(crate) fn extend(out: &mut Vec<u8>, text: &[u8]) {
+    #[inline(never)]
+    fn in_pieces(out: &mut Vec<u8>, text: &[u8]) {
+        out.reserve(text.len());
+        text.chunks(COPY_BYTES).for_each(|piece| out.extend_from_slice(piece));
+    }
+    if text.len() <= COPY_BYTES { out.extend_from_slice(text) } else { in_pieces(out, text) }
 }
 
 /// Appends `count` copies of `byte`, within the memory budget.

@@ -46,6 +46,7 @@ static ASCII_CLASSES: [u16; 256] = {
 };
 
 impl Class {
+    #[inline(always)]
     const fn bit(self, member: bool) -> u16 {
         (member as u16) << self as u16
     }
@@ -61,11 +62,16 @@ impl Class {
         ASCII_CLASSES[usize::from(byte)] & self.bit(true) != 0
     }
 
+    /// Whether every byte is an ASCII member. It reads them all, so it suits short text.
+    #[inline(always)]
+    pub fn has_all_ascii(self, text: &[u8]) -> bool {
+        text.iter().fold(self.bit(true), |all, &byte| all & ASCII_CLASSES[usize::from(byte)]) != 0
+    }
+
     /// The number of ASCII members at the start of `text`.
     #[inline]
     pub fn ascii_run(self, text: &[u8]) -> usize {
-        let shared = |classes, byte: &u8| classes & ASCII_CLASSES[usize::from(*byte)];
-        let all_members = |bytes: &&[u8; 8]| bytes.iter().fold(self.bit(true), shared) != 0;
+        let all_members = |bytes: &&[u8; 8]| self.has_all_ascii(*bytes);
         let whole = 8 * text.as_chunks().0.iter().take_while(all_members).count();
         whole + text[whole..].iter().take_while(|&&byte| self.contains_ascii(byte)).count()
     }

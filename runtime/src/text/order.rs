@@ -40,8 +40,32 @@ pub fn compare_with(left: &Value, right: &Value, nocase: bool, limit: Option<usi
     if nocase { compare_nocase(left, right) } else { left.cmp(right) }
 }
 
+/// The number of bytes at the start of both that are the same.
+#[inline]
+pub(crate) fn common_prefix(left: &[u8], right: &[u8]) -> usize {
+    let mut same = 0;
+    for (a, b) in left.as_chunks().0.iter().zip(right.as_chunks().0) {
+        match u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b) {
+            0 => same += 8,
+            difference => return same + difference.trailing_zeros() as usize / 8,
+        }
+    }
+    same + left[same..].iter().zip(&right[same..]).take_while(|(a, b)| a == b).count()
+}
+
 /// The order of the lower-case forms.
-pub fn compare_nocase(mut left: &[u8], mut right: &[u8]) -> Ordering {
+pub fn compare_nocase(left: &[u8], right: &[u8]) -> Ordering {
+    let mut same = common_prefix(left, right);
+    let continues = |text: &[u8], at| matches!(text.get(at), Some(0x80..=0xbf));
+    while same > 0 && (continues(left, same) || continues(right, same)) {
+        same -= 1;
+    }
+    let (mut left, mut right) = (&left[same..], &right[same..]);
+    if let (Some(a @ ..0x80), Some(b @ ..0x80)) = (left.first(), right.first())
+        && !a.eq_ignore_ascii_case(b)
+    {
+        return a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase());
+    }
     while let Some(at) =
         left.iter().zip(right).position(|(a, b)| !a.is_ascii() || !a.eq_ignore_ascii_case(b))
     {

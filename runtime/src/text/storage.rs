@@ -1,6 +1,6 @@
 //! Text on the heap, with what is remembered about it: its hash, and where its characters are.
 
-use super::utf8;
+use super::{build, utf8};
 use crate::budget::Buffer;
 use crate::value::TextRef;
 use crate::{Result, Value};
@@ -65,15 +65,15 @@ impl Text {
     }
 
     #[inline(always)]
-    pub fn capacity(&mut self) -> usize {
-        self.bytes.shrinking().capacity()
+    pub fn capacity(&self) -> usize {
+        self.bytes.capacity()
     }
 
     /// Appends to new text, for which there is room and of which nothing is known yet.
     #[inline(always)]
     pub fn fill(&mut self, more: &[u8]) {
         debug_assert!(self.capacity() - self.bytes.len() >= more.len());
-        self.bytes.shrinking().extend_from_slice(more);
+        build::extend(self.bytes.shrinking(), more);
     }
 
     /// Empties it. Says whether it is then as new, which it is not if it has an index.
@@ -126,7 +126,7 @@ impl Text {
         let bytes = self.bytes.with_room(more.len())?;
         match more {
             [byte] => bytes.push(*byte),
-            _ => bytes.extend_from_slice(more),
+            _ => build::extend(bytes, more),
         }
         self.hash.set(0);
         self.count.set(0);

@@ -20,8 +20,17 @@ pub enum Test {
 
 impl Test {
     /// Whether `string` passes. Unless `strict`, the empty string passes every test.
-    #[inline]
+    #[inline(always)]
     pub fn passes(self, string: &Value, strict: bool) -> bool {
+        match (self, string.inline_text()) {
+            (Test::Every(class), Some(text @ [_, ..])) if string.is_inline_ascii() => {
+                text.iter().all(|&byte| class.contains_ascii(byte))
+            }
+            _ => self.passes_any(string, strict),
+        }
+    }
+
+    fn passes_any(self, string: &Value, strict: bool) -> bool {
         match self {
             Test::List => crate::list::length(string).is_ok(),
             Test::Dict => string.dict().is_ok(),

@@ -34,7 +34,7 @@ pub(super) trait Reusable: Body + Sized {
     /// An empty body with room for at least `bytes`.
     fn with_room(bytes: usize) -> Self;
     /// The capacity, in bytes.
-    fn room(&mut self) -> usize;
+    fn room(&self) -> usize;
     /// `None` once the thread is ending.
     fn shelves<R>(work: impl FnOnce(&Shelves<Self>) -> R) -> Option<R>;
 }
@@ -46,7 +46,7 @@ impl Reusable for Text {
     }
 
     #[inline(always)]
-    fn room(&mut self) -> usize {
+    fn room(&self) -> usize {
         self.capacity()
     }
 
@@ -63,7 +63,7 @@ impl Reusable for List {
     }
 
     #[inline(always)]
-    fn room(&mut self) -> usize {
+    fn room(&self) -> usize {
         self.capacity() * size_of::<Value>()
     }
 
@@ -77,7 +77,7 @@ impl<T: Reusable> Shelf<T> {
     #[inline(always)]
     fn take(&self) -> Option<Box<Object<T>>> {
         // SAFETY: the shelf owns its objects, each of which was a box.
-        let mut object = unsafe { Box::from_raw(self.first.get()?.as_ptr()) };
+        let object = unsafe { Box::from_raw(self.first.get()?.as_ptr()) };
         self.first.set(NonNull::new(object.header.references.replace(1) as *mut Object<T>));
         self.count.set(self.count.get() - 1);
         budget::charge(size_of::<Object<T>>() + object.body.room());
@@ -85,7 +85,7 @@ impl<T: Reusable> Shelf<T> {
     }
 
     #[inline(always)]
-    fn put(&self, mut object: Box<Object<T>>) {
+    fn put(&self, object: Box<Object<T>>) {
         budget::release(size_of::<Object<T>>() + object.body.room());
         object.header.references.set(self.first.get().map_or(0, |next| next.as_ptr() as usize));
         self.first.set(NonNull::new(Box::into_raw(object)));
@@ -119,7 +119,7 @@ pub(super) fn make<T: Reusable>(bytes: usize) -> Box<Object<T>> {
 
 #[inline(never)]
 fn make_medium<T: Reusable>(bytes: usize) -> Box<Object<T>> {
-    if let Some(mut object) = T::shelves(|shelves| shelves.0[0].take()).flatten() {
+    if let Some(object) = T::shelves(|shelves| shelves.0[0].take()).flatten() {
         if (bytes..=bytes + bytes / 4).contains(&object.body.room()) {
             return object;
         }
@@ -135,7 +135,7 @@ fn make_new<T: Reusable>(bytes: usize) -> Box<Object<T>> {
 
 /// Keeps or frees an object that has been emptied, and has no cached forms.
 #[inline(always)]
-pub(super) fn retire<T: Reusable>(mut object: Box<Object<T>>) {
+pub(super) fn retire<T: Reusable>(object: Box<Object<T>>) {
     let (index, most) = match object.body.room() {
         room @ STEP..=SMALL if room.is_multiple_of(STEP) => (room / STEP, MOST_OF_A_SIZE),
         room => (0, u8::from(SMALL < room && room <= MEDIUM)),

@@ -9,6 +9,7 @@ use super::recycle::{self, Reusable};
 use super::{Custom, View};
 use crate::budget::{self, Buffer};
 use crate::text::Text;
+use crate::text::build::COPY_BYTES;
 use crate::{Dict, List, number};
 use num_bigint::BigInt;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -213,7 +214,7 @@ impl Value {
     }
 
     #[inline(always)]
-    fn inline_bits(&self) -> u128 {
+    pub(crate) fn inline_bits(&self) -> u128 {
         u128::from(self.0.head() >> 8) | u128::from(u64::from_le(self.0.tail)) << 56
     }
 
@@ -263,7 +264,7 @@ impl Value {
     }
 
     #[inline(always)]
-    pub(super) fn is_inline_ascii(&self) -> bool {
+    pub(crate) fn is_inline_ascii(&self) -> bool {
         self.0.tag().wrapping_sub(tag::INLINE_ASCII) < 0x10
     }
 
@@ -495,10 +496,12 @@ pub(crate) fn extend_cloned(out: &mut Vec<Value>, items: &[Value]) {
     let count = |items: &[Value]| items.iter().for_each(|item| std::mem::forget(item.clone()));
     runs.iter().filter(|run| any_counted(run)).for_each(|run| count(run));
     count(rest);
-    // SAFETY: there is room, and each copy has just been counted.
-    unsafe {
-        out.as_mut_ptr().add(out.len()).copy_from_nonoverlapping(items.as_ptr(), items.len());
-        out.set_len(out.len() + items.len());
+    for piece in items.chunks(COPY_BYTES / size_of::<Value>()) {
+        // SAFETY: there is room, and each copy has just been counted.
+        unsafe {
+            out.as_mut_ptr().add(out.len()).copy_from_nonoverlapping(piece.as_ptr(), piece.len());
+            out.set_len(out.len() + piece.len());
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::repr::INLINE_BYTES;
 use super::{Value, View};
 use crate::budget::Buffer;
-use crate::text::{Chars, Text, utf8};
+use crate::text::{Chars, Text, build, utf8};
 use crate::{Result, number};
 use std::borrow::Cow;
 use std::fmt;
@@ -110,7 +110,12 @@ impl Value {
 
     /// The same as [`Value::from_bytes`], without allocating for a few ASCII bytes.
     pub fn from_byte_slice(bytes: &[u8]) -> Value {
-        if bytes.is_ascii() { Value::from_text(bytes) } else { Value::from_bytes(bytes.to_vec()) }
+        if bytes.is_ascii() {
+            return Value::from_text(bytes);
+        }
+        let mut copy = Vec::with_capacity(bytes.len());
+        build::extend(&mut copy, bytes);
+        Value::boxed(Buffer::from(copy))
     }
 
     /// A word of a script, in the form that will be quickest to use. Its text is unchanged.
@@ -275,13 +280,15 @@ impl Value {
         let is_bytes = |value: &Value| matches!(value.view(), View::Bytes(_));
         let fits_bytes = |value: &Value| is_bytes(value) || value.is_ascii();
         if (is_bytes(self) || is_bytes(other)) && fits_bytes(other) && fits_bytes(self) {
-            if !self.owns::<Buffer<u8>>() {
-                let copy = Buffer::from(self.bytes().to_vec());
-                *self = Value::boxed(copy);
-            }
             let more = other.bytes();
+            if !self.owns::<Buffer<u8>>() {
+                let old = self.bytes();
+                let mut copy = crate::budget::with_capacity(old.len() + more.len())?;
+                build::extend(&mut copy, &old);
+                *self = Value::boxed(Buffer::from(copy));
+            }
             let bytes: &mut Buffer<u8> = self.body_mut().expect("the bytes are unshared");
-            bytes.with_room(more.len())?.extend_from_slice(&more);
+            build::extend(bytes.with_room(more.len())?, &more);
             return Ok(());
         }
         self.append_text(&other.text())

@@ -165,12 +165,20 @@ fn distinct(names: impl Iterator<Item = Value>) -> Vec<Value> {
 
 fn commands(interp: &Interp, pattern: Option<&Value>, only_procs: bool) -> Value {
     if let Some(pattern) = pattern.filter(is_qualified) {
+        if !only_procs && glob::is_literal(&pattern.text()) {
+            let found =
+                interp.command_home(pattern).filter(|(home, tail)| home.command(tail).is_some());
+            return Value::list_from(found.map(|(home, tail)| home.qualify(&tail)).into_iter());
+        }
         return qualified(interp, pattern, |home, tail| {
             command_names(home, Some(tail), only_procs)
         })
         .into();
     }
     let here = interp.current_namespace();
+    if let Some(name) = pattern.filter(|name| !only_procs && glob::is_literal(&name.text())) {
+        return Value::list_from(interp.find_command(name).map(|_| name.clone()).into_iter());
+    }
     let others = here.path().chain([interp.global_namespace()]).filter(|_| !only_procs);
     distinct(
         [here.clone()]

@@ -100,6 +100,14 @@ handlers! { |interp, w|
     },
     ModifyElement { edit, array, args, count, keep } => {
         let mut elements = unwatched(interp, w, array)?.array_mut()?;
+        if edit == Edit::Set && !elements.has_cells() {
+            let [key, new] = w.run(args, count.into()) else { return None };
+            elements.insert(key.value()?, new.value()?.clone());
+            drop(elements);
+            *key = if keep { new.take() } else { Slot::EMPTY };
+            new.release();
+            return Some(Ok(()));
+        }
         let result = modify(elements.elements.get_mut(w.get(args).value()?)?, edit, w.run(args, count.into()), 1, keep)?;
         drop(elements);
         Some(result.and_then(|kept| kept.map_or(Ok(()), |value| store(interp, w, args, value))))
