@@ -84,8 +84,8 @@ impl Builder {
     /// Chooses the language.
     ///
     /// ```
-    /// let mut interp = rachis::Interp::builder().dialect(rachis::Dialect::Tcl).build();
-    /// assert_eq!(interp.eval("expr {010}")?, "8");
+    /// let mut interp = rachis::Interp::builder().dialect(rachis::Dialect::Jim).build();
+    /// assert_eq!(interp.eval("set a(sum) $(010 + 1); set a")?, "sum 11");
     /// # Ok::<(), rachis::Error>(())
     /// ```
     pub fn dialect(self, dialect: Dialect) -> Builder {

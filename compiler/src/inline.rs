@@ -35,6 +35,7 @@ pub enum Inline {
     List,
     Llength,
     Lmap,
+    Loop,
     Lrange,
     Lreplace,
     Lset,

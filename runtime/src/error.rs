@@ -24,10 +24,18 @@ impl Code {
     pub const RETURN: Code = Code(2);
     pub const BREAK: Code = Code(3);
     pub const CONTINUE: Code = Code(4);
+    /// Jim's, whose result is a list of signals.
+    pub const SIGNAL: Code = Code(5);
+    /// Jim's, whose result is the status.
+    pub const EXIT: Code = Code(6);
+
+    /// The names of the codes from 0. Tcl has the first five.
+    pub const NAMES: [&str; 8] =
+        ["ok", "error", "return", "break", "continue", "signal", "exit", "eval"];
 
     /// Reads a code's name or number.
     pub fn parse(word: &Value) -> Result<Code> {
-        let names = ["ok", "error", "return", "break", "continue"];
+        let names = &Code::NAMES[..if crate::dialect::is_jim() { 8 } else { 5 }];
         let named = names.iter().position(|name| word == name).map(|code| code as i32);
         named.or_else(|| word.to_i32().ok()).map(Code).ok_or_else(|| {
             error!(
@@ -48,6 +56,8 @@ pub struct Exception {
     /// The code that takes effect once `level` procs have returned.
     pub target: Code,
     pub level: u32,
+    /// How many loops a `break` or a `continue` leaves before it takes effect.
+    pub loops: u32,
     /// The message, or the result.
     pub value: Value,
     /// `-errorcode`; `NONE` if absent.
@@ -116,6 +126,7 @@ impl Error {
         Error(Box::new(Exception {
             target,
             level,
+            loops: 0,
             value,
             error_code: None,
             options: None,

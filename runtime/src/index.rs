@@ -1,6 +1,6 @@
 //! Positions in a list or a string: `3`, `end`, `end-1`, `2+3`.
 
-use crate::{Error, Number, Result, Value, error, number, text};
+use crate::{Error, Number, Result, Value, dialect, error, number, text};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,19 @@ impl Index {
     #[inline(never)]
     fn read_text(word: &Value) -> Option<Index> {
         let word = &*word.text();
+        let simple = Index::read_sum(word);
+        if simple.is_some() || !dialect::is_jim() {
+            return simple;
+        }
+        match word.strip_prefix(b"end") {
+            Some(offset @ [b'+' | b'-', ..]) => dialect::calculate(offset).map(Index::End),
+            Some(_) => None,
+            None => dialect::calculate(word).map(Index::Start),
+        }
+    }
+
+    #[inline]
+    fn read_sum(word: &[u8]) -> Option<Index> {
         let offset = |sign: u8, digits: &[u8]| {
             let amount = int(digits).filter(|_| !text::is_space(digits[0]))?;
             match sign {
@@ -87,6 +100,9 @@ fn int(digits: &[u8]) -> Option<i64> {
 
 #[cold]
 fn bad_index(word: &Value) -> Error {
+    if dialect::is_jim() {
+        return error!("bad index \"{word}\": must be intexpr or end?[+-]intexpr?");
+    }
     let text = word.text();
     let octal = number::looks_like_bad_octal(text.strip_prefix(b"end-").unwrap_or(&text));
     let hint = if octal { " (looks like invalid octal number)" } else { "" };

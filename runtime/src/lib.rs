@@ -8,7 +8,7 @@ pub mod binary;
 pub mod budget;
 pub mod choice;
 pub mod clock;
-mod dialect;
+pub mod dialect;
 pub mod dict;
 pub mod encoding;
 pub mod error;

@@ -14,6 +14,18 @@ pub fn is_simple(name: &Value) -> bool {
     name.is_inline_text() && marks((name.bits() >> 72) as u64) | marks(name.bits() as u64) == 0
 }
 
+use crate::Dialect;
+
+/// The variable whose scripts Jim runs when its proc ends.
+pub const DEFERRED: &str = "jim::defer";
+
+/// Whether a proc's variable of this name would be in a namespace. Jim has one table of globals, in
+/// which colons are ordinary, and only a leading `::` reaches it.
+#[inline]
+pub fn is_outer(name: &[u8], dialect: Dialect) -> bool {
+    is_qualified(name) && (!dialect.is_jim() || is_absolute(name))
+}
+
 /// The offset of the first `::`.
 #[inline]
 fn separator(name: &[u8]) -> Option<usize> {

@@ -96,6 +96,8 @@ pub struct Trace {
     pub logged: bool,
     /// `-errorstack`.
     pub stack: Vec<Value>,
+    /// Jim's stack trace, which `errorInfo` shows in place of the entries.
+    pub levels: Option<Value>,
 }
 
 impl Trace {
@@ -126,7 +128,9 @@ impl Trace {
     }
 
     pub(crate) fn to_value(&self, message: &Value) -> Value {
-        if self.entries.is_empty() {
+        if let Some(levels) = &self.levels {
+            jim_report(message, levels).unwrap_or_else(|_| message.clone())
+        } else if self.entries.is_empty() {
             message.clone()
         } else {
             Value::custom(Rendering(self.entries.clone()))
@@ -157,6 +161,38 @@ pub fn abridged(text: &[u8], limit: usize) -> Value {
     let mut out = Vec::new();
     push_abridged(&mut out, text, limit);
     Value::from_text_vec(out)
+}
+
+/// Jim's `stackdump`, given a list of `proc file line command ...` from the innermost level.
+pub fn jim_dump(levels: &Value) -> crate::Result<Value> {
+    let mut out = b"Traceback (most recent call last):".to_vec();
+    for [name, file, line, command] in levels.list()?.as_chunks().0.iter().rev() {
+        let place = match (file.is_empty(), name.is_empty()) {
+            (true, true) => String::new(),
+            (true, false) => format!("\n  in {name}"),
+            (false, true) => format!("\n  File \"{file}\", line {line}"),
+            (false, false) => format!("\n  File \"{file}\", line {line}, in {name}"),
+        };
+        out.extend_from_slice(place.as_bytes());
+        let command = command.text();
+        let mut lines = command.split(|&byte| byte == b'\n');
+        if let Some(first) = lines.next().filter(|first| !first.is_empty()) {
+            out.extend_from_slice(b"\n    ");
+            push_abridged(&mut out, first, COMMAND_CHARS);
+            out.extend_from_slice(if lines.next().is_some() { b"..." } else { b"" });
+        }
+    }
+    Ok(Value::from_text_vec(out))
+}
+
+/// Jim's `errorInfo`.
+pub fn jim_report(message: &Value, levels: &Value) -> crate::Result<Value> {
+    let place = match &*levels.list()? {
+        [] => return text::cat(&["Error: ".into(), message.clone()]),
+        [_, file, line, ..] if !file.is_empty() => format!("{file}:{line}: Error: "),
+        _ => "Error: ".into(),
+    };
+    text::cat(&[place.into(), message.clone(), "\n".into(), jim_dump(levels)?])
 }
 
 struct Rendering(Vec<Entry>);

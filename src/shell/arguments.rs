@@ -34,6 +34,8 @@ pub enum Task {
     File(Value),
     Script(Value),
     StandardInput,
+    /// Jim's prompt, whatever the input is.
+    Interact,
     Disassemble(Value),
     Help,
     Version,
@@ -93,8 +95,8 @@ impl Arguments {
             }
         }
         let is_file = |word: &Value| !as_tclsh || !word.text().starts_with(b"-");
-        let task =
-            task.or_else(|| words.next_if(is_file).map(Task::File)).unwrap_or(Task::StandardInput);
+        let fallback = if dialect.is_jim() { Task::Interact } else { Task::StandardInput };
+        let task = task.or_else(|| words.next_if(is_file).map(Task::File)).unwrap_or(fallback);
         if encoding.is_some() && !matches!(task, Task::File(_) | Task::Disassemble(_)) {
             return Err("-encoding needs a file to apply to".into());
         }

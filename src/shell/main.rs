@@ -3,6 +3,7 @@
 mod allocator;
 mod arguments;
 mod input;
+mod jim;
 
 use arguments::{Arguments, HELP, Task};
 use rachis_runtime::encoding::Encoding;
@@ -31,7 +32,12 @@ fn main() -> ExitCode {
     let outcome = prepare(&mut interp, &arguments).and_then(|()| {
         interp.evaluate(|interp| {
             let outcome = run(interp, &arguments);
-            interp.conclude(outcome)
+            let outcome = interp.conclude(outcome);
+            if arguments.dialect.is_jim() {
+                outcome.and(rachis_stdlib::jim::finish(interp).map(Value::from))
+            } else {
+                outcome
+            }
         })
     });
     // A channel's transform is a script too, so closing has limits of its own.
@@ -69,6 +75,9 @@ fn prepare(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
     interp.set_var(&"argv".into(), arguments.rest.as_slice().into())?;
     interp.set_var(&"argc".into(), arguments.rest.len().into())?;
     interp.set_var(&"tcl_interactive".into(), false.into())?;
+    if arguments.dialect.is_jim() {
+        jim::set_variables(interp, &arguments.program)?;
+    }
     interp.set_host_limits(arguments.limits);
     Ok(())
 }
@@ -76,6 +85,12 @@ fn prepare(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
 fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
     let encoding = arguments.encoding.as_ref().map(Encoding::get).transpose()?;
     match &arguments.task {
+        Task::Script(script) if arguments.dialect.is_jim() => jim::evaluate(interp, script),
+        Task::StandardInput if arguments.dialect.is_jim() => jim::run_input(interp),
+        Task::Version if arguments.dialect.is_jim() => {
+            print(interp, format!("{}\n", rachis_stdlib::jim::VERSION))
+        }
+        Task::Interact => jim::interact(interp),
         Task::File(path) if arguments.is_safe => interp
             .complete(|it| source::push_host_file(it, path.to_string().as_ref(), encoding, true)),
         Task::File(path) => interp.complete(|it| source::push_file(it, path, encoding, true)),

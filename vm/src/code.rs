@@ -3,9 +3,9 @@
 use crate::command::{DynamicCache, SiteCache};
 use crate::variable::VariableCache;
 use crate::{Interp, Namespace};
-use rachis_compiler::bytecode::{Assumption, Instruction, Unit, VariableKind};
+use rachis_compiler::bytecode::{Assumption, Instruction, Reg, Src, Unit, VariableKind};
 use rachis_compiler::{Compiler, Environment, Inline, Resolved};
-use rachis_runtime::{NameMap, OrderedMap, Result, Value};
+use rachis_runtime::{Dialect, NameMap, OrderedMap, Result, Value, dialect};
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
@@ -35,6 +35,7 @@ pub(crate) struct Code {
     pub variadic: bool,
     /// Where the text starts, if it is known to be in a file.
     pub origin: Option<crate::Origin>,
+    dialect: Dialect,
     purpose: Purpose,
     /// The inline epoch and the namespace's key for which the assumptions were last checked.
     checked: Cell<(u64, u64)>,
@@ -50,6 +51,7 @@ impl Code {
             parameters: 0,
             variadic: false,
             origin: None,
+            dialect: Dialect::Tcl,
             unit,
             purpose,
             checked: Cell::new(checked),
@@ -78,6 +80,8 @@ impl Code {
 pub(crate) struct CodeCache {
     pub exit: Rc<Code>,
     pub resume: Rc<Code>,
+    /// Returns the result of the frames above it.
+    pub locals: Rc<Code>,
     pub list_call: Rc<Code>,
     short: OrderedMap<Rc<Code>>,
     /// Control structures, by their words.
@@ -98,6 +102,10 @@ impl CodeCache {
         CodeCache {
             exit: code(Unit::single(Instruction::Exit {})),
             resume: code(Unit::single(Instruction::Continue {})),
+            locals: code(Unit::single(Instruction::Return {
+                src: Src::consume(Reg::new(0)),
+                live: Reg::new(0),
+            })),
             list_call: code(Compiler(&NoCommands).list_call()),
             short: OrderedMap::new(),
             controls: NameMap::default(),
@@ -126,11 +134,11 @@ impl Interp {
         purpose: Purpose,
         make: impl FnOnce(Compiler) -> Unit,
     ) -> Code {
-        Code::new(
-            self.with_compiler(namespace, make),
-            purpose,
-            (self.inline_epoch, namespace.key()),
-        )
+        let unit = self.with_compiler(namespace, make);
+        Code {
+            dialect: self.realm.dialect(),
+            ..Code::new(unit, purpose, (self.inline_epoch, namespace.key()))
+        }
     }
 
     pub fn with_compiler<T>(
@@ -138,7 +146,7 @@ impl Interp {
         namespace: &Rc<Namespace>,
         work: impl FnOnce(Compiler) -> T,
     ) -> T {
-        work(Compiler(&Commands(self, namespace)))
+        dialect::within(self.realm.dialect(), || work(Compiler(&Commands(self, namespace))))
     }
 
     fn holds(&self, assumption: &Assumption, namespace: &Rc<Namespace>) -> bool {
@@ -162,6 +170,12 @@ impl Interp {
         valid
     }
 
+    /// Whether `code` was compiled for this purpose, and in this realm's dialect.
+    #[inline]
+    fn suits(&self, code: &Code, purpose: Purpose) -> bool {
+        code.purpose == purpose && code.dialect == self.realm.dialect()
+    }
+
     /// The code for `source`, compiled at most once while the value lasts.
     #[inline]
     pub(crate) fn code_for(
@@ -171,7 +185,7 @@ impl Interp {
         namespace: &Rc<Namespace>,
     ) -> Rc<Code> {
         match source.cached::<Code>() {
-            Some(code) if code.purpose == purpose && self.is_current(&code, namespace) => code,
+            Some(code) if self.suits(&code, purpose) && self.is_current(&code, namespace) => code,
             _ => self.find_or_compile(source, purpose, namespace),
         }
     }
@@ -186,7 +200,7 @@ impl Interp {
         let is_short = text.len() <= SHORT_SCRIPT;
         let known = is_short.then(|| self.code_cache.short.get(source)).flatten();
         let code = match known
-            .filter(|code| code.purpose == purpose && self.is_current(code, namespace))
+            .filter(|code| self.suits(code, purpose) && self.is_current(code, namespace))
         {
             Some(code) => code.clone(),
             None => {
@@ -208,6 +222,20 @@ impl Interp {
         code
     }
 
+    /// A copy of `script` that is known to start at `origin`, until it is next compiled or changed.
+    pub fn place_script(&mut self, script: &Value, origin: crate::Origin) -> Value {
+        let (text, namespace) = (script.text(), self.current_namespace());
+        let code = self.compile(namespace, Purpose::Script, |compiler| compiler.script(&text));
+        let copy = Value::heap_string(&text);
+        copy.set_cached(Rc::new(Code { origin: Some(origin), ..code }));
+        copy
+    }
+
+    /// What [`Interp::place_script`] was told of `script`.
+    pub fn placed_origin(script: &Value) -> Option<crate::Origin> {
+        script.cached::<Code>()?.origin.clone()
+    }
+
     /// The code for a control structure whose arguments arrived at run time.
     pub(crate) fn control_code(&mut self, builtin: Inline, args: &[Value]) -> Result<Rc<Code>> {
         let (is_data, purpose) =
@@ -220,14 +248,14 @@ impl Interp {
         // An empty word could be data in one call and code in another, so the counts must agree.
         let data = (0..args.len()).filter(|&index| is_data(index)).count();
         let fits = |code: &&Rc<Code>| {
-            code.purpose == purpose && code.parameters == data && self.is_current(code, namespace)
+            self.suits(code, purpose) && code.parameters == data && self.is_current(code, namespace)
         };
         if let Some(code) = self.code_cache.controls.get(&key).filter(fits) {
             return Ok(code.clone());
         }
         let unit = self.with_compiler(namespace, |compiler| compiler.invocation(builtin, args))?;
         let mut code = Code::new(unit, purpose, (self.inline_epoch, namespace.key()));
-        code.parameters = data;
+        (code.parameters, code.dialect) = (data, self.realm.dialect());
         let code = Rc::new(code);
         if self.code_cache.controls.len() >= MOST_CACHED {
             self.code_cache.controls.clear();

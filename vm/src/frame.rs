@@ -67,13 +67,18 @@ pub(crate) struct Extra {
     pub tail_call: Option<Vec<Value>>,
     /// Deleted namespaces that last as long as this frame.
     pub doomed: Vec<Rc<Namespace>>,
+    /// What Jim's `local` has left to undo.
+    pub cleanups: Vec<crate::jim::Cleanup>,
 }
 
 impl Extra {
     /// Whether ending the frame takes more than dropping this.
     #[inline]
     pub fn has_work(&self) -> bool {
-        self.tail_call.is_some() || !self.doomed.is_empty() || !self.variables.is_empty()
+        self.tail_call.is_some()
+            || !self.doomed.is_empty()
+            || !self.variables.is_empty()
+            || !self.cleanups.is_empty()
     }
 }
 

@@ -130,6 +130,7 @@ struct ThreadState {
     ceiling: usize,
     watchdog: Option<budget::Watchdog>,
     precision: u8,
+    dialect: rachis_runtime::Dialect,
 }
 
 impl ThreadState {
@@ -147,6 +148,7 @@ impl ThreadState {
             ceiling: budget::allow(interp.host.limits.memory.map(allowed)),
             watchdog: budget::set_watchdog(Some(Rc::new(move || watch.check()))),
             precision: number::precision(),
+            dialect: rachis_runtime::dialect::replace(interp.realm.dialect()),
         };
         number::set_precision(interp.host.precision);
         budget::set_nesting(budget::nesting() + 1);
@@ -158,6 +160,7 @@ impl Drop for ThreadState {
     fn drop(&mut self) {
         budget::set_nesting(budget::nesting() - 1);
         number::set_precision(self.precision);
+        rachis_runtime::dialect::replace(self.dialect);
         budget::set_watchdog(self.watchdog.take());
         budget::restore_ceiling(self.ceiling);
         self.account.as_ref().map(Account::activate);

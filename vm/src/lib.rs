@@ -10,6 +10,7 @@ mod coroutine;
 mod frame;
 mod host;
 mod interp;
+mod jim;
 mod limits;
 mod namespace;
 pub mod options;
@@ -22,17 +23,20 @@ mod variable;
 
 pub use command::{
     ANY, Builtin, Command, CommandEvents, CommandTrace, Ensemble, EnsembleConfig, Entry,
-    FrameContext, Handler, Implementation, OnStack, Parameter, Procedure, Run, unknown_subcommand,
+    FrameContext, Handler, Implementation, OnStack, Parameter, Procedure, Run, Signature,
+    unknown_subcommand,
 };
 pub use frame::Scope;
 pub use host::HostLimits;
 pub use interp::{Interp, Step};
+pub use jim::SignalSource;
+pub use jim::subcommand;
 pub use limits::Resource;
 pub use namespace::Namespace;
 pub use origin::{Origin, RunningCommand};
-pub use rachis_compiler::Inline;
 pub use rachis_compiler::bytecode::Edit;
-pub use rachis_compiler::syntax::{Substitutions, is_complete};
+pub use rachis_compiler::syntax::{Substitutions, calculate, is_complete, left_open};
+pub use rachis_compiler::{CATCH_USAGE, Inline, LOOP_USAGE};
 pub use realm::Realm;
 pub use script::{NamedScript, Role};
 pub use slice::Slice;

@@ -268,6 +268,9 @@ impl Interp {
                 }
             }
         }
+        if self.is_jim() {
+            self.deliver_signals()?;
+        }
         budget::check_overrun()
     }
 }

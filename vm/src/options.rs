@@ -119,7 +119,15 @@ impl Interp {
     /// Ends a script that nothing encloses: only a result or an error can come out of it.
     pub fn conclude(&mut self, outcome: Result<Value>) -> Result<Value> {
         self.absorb_return(outcome).map_err(|exception| {
-            let error = if exception.is_error() { exception } else { unexpected(&exception) };
+            let mut exception = exception;
+            if self.is_jim() {
+                self.prepare_for_jim(&mut exception);
+            }
+            let error = if exception.is_error() || exception.fatal.is_some() {
+                exception
+            } else {
+                unexpected(&exception)
+            };
             self.record_error(&error);
             error
         })
@@ -132,6 +140,9 @@ impl Interp {
 
     /// Sets `errorInfo` and `errorCode`, as catching an error does.
     pub fn record_error(&mut self, error: &Error) {
+        if self.is_jim() {
+            return self.record_jim_error(error);
+        }
         self.realm.error_stack.replace(error.trace.stack.as_slice().into());
         self.realm.error_line.replace(error.trace.line.clone());
         for (name, value) in

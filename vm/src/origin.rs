@@ -4,6 +4,7 @@
 //! its text in the command that passed it.
 
 use crate::Interp;
+use crate::code::Code;
 use crate::frame::{Frame, FrameKind, Scope};
 use rachis_compiler::bytecode::SpanKind;
 use rachis_runtime::Value;
@@ -30,26 +31,39 @@ impl RunningCommand {
         let line = self.origin.line + self.location.lines_before_body(body)?;
         Some(Origin { file: self.origin.file.clone(), line })
     }
-}
 
-fn running_command(frame: &Frame, caller: Option<&RunningCommand>) -> Option<RunningCommand> {
-    let unit = &frame.code.unit;
-    let location =
-        unit.spans_at(frame.position().checked_sub(1)?).find_map(|span| match span.kind {
-            SpanKind::Command { place, .. } => Some(unit.location(place)),
-            _ => None,
-        })?;
-    let in_proc_body = frame.kind == FrameKind::Proc;
-    let passed = || caller.filter(|_| !in_proc_body)?.origin_of(&unit.sources[0].text);
-    let start = frame.code.origin.clone().or_else(passed).unwrap_or(Origin { file: None, line: 1 });
-    let origin = Origin { line: start.line + location.line() - 1, ..start };
-    Some(RunningCommand { scope: frame.scope, location, origin, in_proc_body })
+    /// The command of `code` that comes before the instruction at `position`.
+    pub(crate) fn at(
+        code: &Code,
+        position: usize,
+        scope: Scope,
+        in_proc_body: bool,
+        caller: Option<&RunningCommand>,
+    ) -> Option<RunningCommand> {
+        let unit = &code.unit;
+        let location =
+            unit.spans_at(position.checked_sub(1)?).find_map(|span| match span.kind {
+                SpanKind::Command { place, .. } => Some(unit.location(place)),
+                _ => None,
+            })?;
+        let passed = || caller.filter(|_| !in_proc_body)?.origin_of(&unit.sources[0].text);
+        let start = code.origin.clone().or_else(passed).unwrap_or(Origin { file: None, line: 1 });
+        let origin = Origin { line: start.line + location.line() - 1, ..start };
+        Some(RunningCommand { scope, location, origin, in_proc_body })
+    }
 }
 
 fn running_commands<'a>(frames: impl Iterator<Item = &'a Frame>) -> Vec<RunningCommand> {
     let mut commands = Vec::new();
     for frame in frames {
-        commands.extend(running_command(frame, commands.last()));
+        let (position, is_proc) = (frame.position(), frame.kind == FrameKind::Proc);
+        commands.extend(RunningCommand::at(
+            &frame.code,
+            position,
+            frame.scope,
+            is_proc,
+            commands.last(),
+        ));
     }
     commands
 }

@@ -58,6 +58,7 @@ pub struct Realm {
 impl Realm {
     pub(crate) fn new(id: u64, parent: Option<Rc<Realm>>) -> Rc<Realm> {
         let limit = parent.as_ref().map_or(DEFAULT_RECURSION_LIMIT, |it| it.recursion_limit());
+        let dialect = parent.as_ref().map(|it| it.dialect()).unwrap_or_default();
         Rc::new(Realm {
             id,
             global: Namespace::global(id),
@@ -69,7 +70,7 @@ impl Realm {
             error_stack: RefCell::default(),
             error_line: RefCell::default(),
             limits: Default::default(),
-            dialect: Cell::default(),
+            dialect: Cell::new(dialect),
             safe: Cell::new(false),
             deleted: Cell::new(false),
             finalizers: RefCell::default(),
@@ -104,7 +105,8 @@ impl Realm {
         self.safe.set(safe);
     }
 
-    /// The language of scripts here. It is set before the commands are installed.
+    /// The language of scripts here. It is set before the commands are installed, and a child has
+    /// its parent's.
     #[inline]
     pub fn dialect(&self) -> Dialect {
         self.dialect.get()

@@ -89,6 +89,17 @@ instructions! {
     /// Unsets `array(key)`.
     UnsetElement { complain: bool, array: Reg, key: Src },
 
+    /// `GetElement` for Jim, where an array is a dict in an ordinary variable. So are the next four.
+    GetEntry { dst: Reg, array: Reg, key: Src },
+    /// `UpdateElement`.
+    UpdateEntry { edit: Edit, array: Reg, key: Src, src: Src },
+    /// `ModifyElement`.
+    ModifyEntry { edit: Edit, array: Reg, args: Reg, count: u8, keep: bool },
+    /// `ElementExists`.
+    EntryExists { dst: Reg, array: Reg, key: Src },
+    /// `UnsetElement`.
+    UnsetEntry { complain: bool, array: Reg, key: Src },
+
     /// Links `var` to the global variable `name`.
     Global { var: Reg, name: Src },
     /// Links `var` to the namespace variable `name`, declaring it.
@@ -228,6 +239,8 @@ instructions! {
 
     /// Forgets the options of an earlier `return -level 0`.
     ResetOptions {},
+    /// Raises the signals that are pending.
+    DeliverSignals {},
     /// `dst = ` the return options of `outcome`: registers for a code, a result and an exception.
     Options { dst: Reg, outcome: Reg },
     /// Moves `outcome` into `earlier`, which becomes its `-during` if it is an error.
@@ -241,6 +254,23 @@ instructions! {
     Exit {},
 }
 
+impl Instruction {
+    /// The instruction that does the same where arrays are dicts.
+    pub(crate) fn on_entries(self) -> Instruction {
+        use Instruction::*;
+        match self {
+            GetElement { dst, array, key } => GetEntry { dst, array, key },
+            UpdateElement { edit, array, key, src } => UpdateEntry { edit, array, key, src },
+            ModifyElement { edit, array, args, count, keep } => {
+                ModifyEntry { edit, array, args, count, keep }
+            }
+            ElementExists { dst, array, key } => EntryExists { dst, array, key },
+            UnsetElement { complain, array, key } => UnsetEntry { complain, array, key },
+            other => other,
+        }
+    }
+}
+
 /// An operation on one value that has no instruction of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
@@ -251,12 +281,16 @@ pub enum Unary {
     ToList,
     /// The same entries, ready for iteration.
     ToDict,
+    /// The value of one of Jim's integer expressions.
+    ToInt,
 }
 
 /// An operation on two values that has no instruction of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
     Power,
+    RotateLeft,
+    RotateRight,
     Concat,
     Same,
     Different,

@@ -3,7 +3,7 @@
 use super::{Dst, Instruction, Reg};
 use crate::Inline;
 use rachis_runtime::trace::{Location, Source};
-use rachis_runtime::{Error, OrderedMap, Value};
+use rachis_runtime::{Code, Error, OrderedMap, Value};
 use std::cell::Cell;
 use std::ops::Deref;
 use std::rc::Rc;
@@ -111,8 +111,29 @@ pub enum SpanKind {
     /// Where `break` and `continue` go, after releasing the temporaries from `dead`.
     Loop { on_break: u32, on_continue: Option<u32>, dead: Reg },
     /// Where exceptions go, after filling in `outcome` and releasing the temporaries above it.
-    /// The exception itself is stored only if `keep`.
-    Catch { handler: u32, outcome: Reg, keep: bool },
+    /// The exception itself is stored only if `keep`. Signals are raised inside if `signals`.
+    Catch { handler: u32, outcome: Reg, keep: bool, codes: Codes, signals: bool },
+}
+
+/// The completion codes that are caught. Only those from 0 to 31 can be let through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Codes(u32);
+
+impl Codes {
+    pub const ALL: Codes = Codes(u32::MAX);
+    /// All but `signal`, `exit` and `eval`.
+    pub const JIM: Codes = Codes(!(7 << Code::SIGNAL.0));
+
+    pub fn contains(self, code: Code) -> bool {
+        self.0.checked_shr(code.0 as u32).is_none_or(|bits| bits & 1 == 1)
+    }
+
+    pub(crate) fn with(self, code: Code, wanted: bool) -> Option<Codes> {
+        match 1_u32.checked_shl(code.0 as u32) {
+            Some(bit) => Some(Codes(if wanted { self.0 | bit } else { self.0 & !bit })),
+            None => wanted.then_some(self),
+        }
+    }
 }
 
 impl Deref for Unit {

@@ -29,6 +29,7 @@ pub(super) fn verify(unit: &Tables) -> Result<(), String> {
             | Instruction::MakeList { first, count, .. }
             | Instruction::Concat { first, count, .. } => is_run(first, count.into()),
             Instruction::Modify { args, count, .. }
+            | Instruction::ModifyEntry { args, count, .. }
             | Instruction::ModifyElement { args, count, .. } => is_run(args, count.into()),
             Instruction::Call { base, count, site, .. } => {
                 is_run(base, usize::from(count) + 1) && usize::from(site) < unit.sites.len()

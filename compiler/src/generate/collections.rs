@@ -32,7 +32,7 @@ impl<'a> Generator<'a> {
                 self.produce(mark, dest, |dst| I::StringRange { dst, text, bounds });
             }
             (Inline::Lindex, [_, _, ..]) => {
-                let lone = args.len() == 2;
+                let lone = args.len() == 2 && !self.jim;
                 self.path(args, dest, |dst, list, index, _| I::ListIndex {
                     lone,
                     dst,

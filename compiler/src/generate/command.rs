@@ -241,7 +241,7 @@ impl<'a> Generator<'a> {
             Break | Continue => self.leave_loop(builtin == Break, args),
             Return => self.return_command(args),
             Yield => self.yield_command(args, dest),
-            Catch | DictFor | DictMap | For | Foreach | If | Lmap | Switch | Try | While => {
+            Catch | DictFor | DictMap | For | Foreach | If | Lmap | Loop | Switch | Try | While => {
                 self.control(builtin, args, dest)
             }
             List | Lrange | Lreplace | Linsert | DictRemove | DictReplace | Math(_) => {

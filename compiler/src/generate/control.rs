@@ -64,6 +64,7 @@ impl<'a> Generator<'a> {
                 self.dict_for(builtin == Inline::DictMap, args, dest)
             }
             Inline::Switch => self.switch(args, dest),
+            Inline::Loop => self.loop_command(args, dest),
             Inline::Catch => self.catch(args, dest),
             Inline::Try => self.try_command(args, dest),
             _ => Err(Refusal::Dynamic),

@@ -6,7 +6,7 @@
 use super::command::Trace;
 use super::control::literal;
 use super::{Attempt, Dest, Enclosure, Generator, Operand, Refusal};
-use crate::bytecode::{Binary, Instruction as I, Reg, SpanKind, Src};
+use crate::bytecode::{Binary, Codes, Instruction as I, Reg, SpanKind, Src};
 use crate::syntax::{Content, Part, SyntaxError, Word};
 use rachis_runtime::choice::Choices;
 use rachis_runtime::number::arith::Test;
@@ -28,7 +28,7 @@ const CLAUSES: Choices<Clause> = Choices::new(
 );
 
 struct Handler<'a> {
-    code: Code,
+    codes: Vec<Code>,
     /// What `errorCode` must start with, for `trap`.
     prefix: Option<Value>,
     names: Vec<&'a [u8]>,
@@ -42,11 +42,28 @@ fn bad_try(message: impl Into<Value>, code: &str) -> Refusal {
 impl<'a> Generator<'a> {
     /// Runs code, which is given the register for its result, and returns its outcome.
     fn outcome_of(&mut self, keep: bool, inside: impl FnOnce(&mut Self, Reg)) -> Reg {
+        self.outcome_among(Codes::ALL, false, keep, inside)
+    }
+
+    /// The same, catching only `codes`, and letting signals in if `signals`.
+    fn outcome_among(
+        &mut self,
+        codes: Codes,
+        signals: bool,
+        keep: bool,
+        inside: impl FnOnce(&mut Self, Reg),
+    ) -> Reg {
         let (outcome, handler) = (self.reserve(3), self.label());
         self.enclosures.push(Enclosure::Catch);
-        self.spanned(SpanKind::Catch { handler: handler.0, outcome, keep }, |generator| {
-            inside(generator, outcome.plus(RESULT));
-        });
+        self.spanned(
+            SpanKind::Catch { handler: handler.0, outcome, keep, codes, signals },
+            |generator| {
+                if signals {
+                    generator.emit(I::DeliverSignals {});
+                }
+                inside(generator, outcome.plus(RESULT));
+            },
+        );
         self.enclosures.pop();
         self.emit(I::Int { dst: outcome, value: 0 });
         self.bind(handler);
@@ -56,6 +73,17 @@ impl<'a> Generator<'a> {
     fn unless_code(&mut self, outcome: Reg, code: Code, label: super::emit::Label) {
         let (lhs, rhs) = (Src::read(outcome), self.constant_src(code.0));
         self.branch(label, |target| I::JumpIfSame { when: false, lhs, rhs, target });
+    }
+
+    fn unless_any_code(&mut self, outcome: Reg, codes: &[Code], label: super::emit::Label) {
+        let Some((&last, others)) = codes.split_last() else { return self.jump(label) };
+        let found = self.label();
+        for code in others {
+            let (lhs, rhs) = (Src::read(outcome), self.constant_src(code.0));
+            self.branch(found, |target| I::JumpIfSame { when: true, lhs, rhs, target });
+        }
+        self.unless_code(outcome, last, label);
+        self.bind(found);
     }
 
     /// A script's word, with any substitution done now, outside the range that catches.
@@ -77,17 +105,26 @@ impl<'a> Generator<'a> {
 
     /// Sets the variables for an outcome's result and options.
     fn store_outcome(&mut self, outcome: Reg, names: &[&'a [u8]]) {
-        if let Some(name) = names.first() {
+        // Jim sets no variable for an empty name.
+        let jim = self.jim;
+        let wanted = |name: &&&[u8]| !(jim && name.is_empty());
+        if let Some(name) = names.first().filter(wanted) {
             self.assign(name, Operand::Kept(outcome.plus(RESULT)));
         }
-        if let Some(name) = names.get(1) {
+        if let Some(name) = names.get(1).filter(wanted) {
             self.assign_from(name, |generator, dst| generator.emit(I::Options { dst, outcome }));
         }
     }
 
-    pub(super) fn catch(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+    pub(super) fn catch(&mut self, args: &'a [Word<'a>], dest: Dest) -> Attempt {
+        let (codes, args) = self.catch_options(args)?;
         let Some((body, names)) = args.split_first().filter(|_| args.len() <= 3) else {
-            return Err(Error::usage("script ?resultVarName? ?optionVarName?").into());
+            return Err(Error::usage(if self.jim {
+                super::CATCH_USAGE
+            } else {
+                "script ?resultVarName? ?optionVarName?"
+            })
+            .into());
         };
         let names = names.iter().map(literal).collect::<Attempt<Vec<_>>>()?;
         let (body, held) = self.evaluated(body);
@@ -96,13 +133,18 @@ impl<'a> Generator<'a> {
             self.emit(I::ResetOptions {});
         }
         let trace = Trace::Silent.only_if(self.outside_compiled_proc() && body.literal().is_some());
-        let outcome = self.outcome_of(wants_options, |generator, result| {
-            generator.body(
-                &body,
-                trace,
-                if names.is_empty() { Dest::Discard } else { Dest::Reg(result) },
-            );
-        });
+        let outcome = self.outcome_among(
+            codes,
+            self.jim && codes.contains(Code::SIGNAL),
+            wants_options,
+            |generator, result| {
+                generator.body(
+                    &body,
+                    trace,
+                    if names.is_empty() { Dest::Discard } else { Dest::Reg(result) },
+                );
+            },
+        );
         self.store_outcome(outcome, &names);
         self.clear(held.unwrap_or(outcome), 3 + usize::from(held.is_some()));
         if dest != Dest::Discard {
@@ -121,7 +163,7 @@ impl<'a> Generator<'a> {
         let value = |word: &Word| Value::from_text(word.literal().unwrap_or_default());
         while let [keyword, after @ ..] = rest {
             let clause = CLAUSES.get(&value(keyword))?;
-            let (code, prefix) = match (clause, after) {
+            let (codes, prefix) = match (clause, after) {
                 (Clause::Finally, [script]) => {
                     finally = Some(script);
                     break;
@@ -133,7 +175,10 @@ impl<'a> Generator<'a> {
                 (Clause::Finally, _) => {
                     return Err(bad_try("finally clause must be last", "FINALLY NONTERMINAL"));
                 }
-                (Clause::On, [code, _, _, ..]) => (Code::parse(&value(code))?, None),
+                (Clause::On, [codes, _, _, ..]) if self.jim => {
+                    (value(codes).list()?.iter().map(Code::parse).collect::<Result<_, _>>()?, None)
+                }
+                (Clause::On, [code, _, _, ..]) => (vec![Code::parse(&value(code))?], None),
                 (Clause::On, _) => {
                     let message =
                         "wrong # args to on clause: must be \"... on code variableList script\"";
@@ -143,7 +188,7 @@ impl<'a> Generator<'a> {
                     let prefix = value(prefix);
                     let message = error!("bad prefix '{prefix}': must be a list").value.clone();
                     (
-                        Code::ERROR,
+                        vec![Code::ERROR],
                         Some(
                             prefix
                                 .to_pure_list()
@@ -156,7 +201,12 @@ impl<'a> Generator<'a> {
                     return Err(bad_try(message, "TRAP ARGUMENT"));
                 }
             };
-            handlers.push(Handler { code, prefix, names: self.names(&after[1])?, body: &after[2] });
+            handlers.push(Handler {
+                codes,
+                prefix,
+                names: self.names(&after[1])?,
+                body: &after[2],
+            });
             rest = &after[3..];
         }
         if handlers.last().is_some_and(|handler| handler.body.is("-")) {
@@ -169,21 +219,29 @@ impl<'a> Generator<'a> {
     }
 
     pub(super) fn try_command(&mut self, args: &'a [Word<'a>], dest: Dest) -> Attempt {
+        let (codes, args) = self.catch_options(args)?;
         let Some((body, clauses)) = args.split_first() else {
             return Err(Error::usage("body ?handler ...? ?finally script?").into());
         };
-        let (handlers, finally) = self.read_handlers(clauses)?;
+        let (mut handlers, finally) = self.read_handlers(clauses)?;
+        // What is not to be caught still has to pass through `finally`.
+        handlers.iter_mut().for_each(|handler| handler.codes.retain(|&code| codes.contains(code)));
         let interpreted = self.direct || (!self.in_proc && !handlers.is_empty());
         let mark = self.temporaries;
         let (body, held) = self.evaluated(body);
         self.emit(I::ResetOptions {});
-        let outcome = self.outcome_of(true, |generator, result| {
-            generator.body(
-                &body,
-                Trace::Line("\"try\" body").only_if(interpreted),
-                Dest::Reg(result),
-            );
-        });
+        let outcome = self.outcome_among(
+            Codes::ALL,
+            self.jim && codes.contains(Code::SIGNAL),
+            true,
+            |generator, result| {
+                generator.body(
+                    &body,
+                    Trace::Line("\"try\" body").only_if(interpreted),
+                    Dest::Reg(result),
+                );
+            },
+        );
         if let Some(script) = held {
             self.clear(script, 1);
         }
@@ -212,7 +270,7 @@ impl<'a> Generator<'a> {
         let mut entry = self.label();
         for handler in handlers {
             let next = self.label();
-            self.unless_code(outcome, handler.code, next);
+            self.unless_any_code(outcome, &handler.codes, next);
             if let Some(prefix) = &handler.prefix {
                 let (lhs, rhs) = (Src::read(outcome.plus(EXCEPTION)), self.constant_src(prefix));
                 let src = self.temporary();
@@ -258,8 +316,12 @@ impl<'a> Generator<'a> {
         error: Option<SyntaxError>,
         dest: Dest,
     ) {
-        let runs_commands =
-            |part: &Part| matches!(part, Part::Script(_) | Part::Variable { key: Some(_), .. });
+        let runs_commands = |part: &Part| {
+            matches!(
+                part,
+                Part::Script(_) | Part::Expression(_) | Part::Variable { key: Some(_), .. }
+            )
+        };
         if error.is_none() && !parts.iter().any(runs_commands) {
             return self.parts(parts, dest);
         }
@@ -269,8 +331,12 @@ impl<'a> Generator<'a> {
             let (next, usable, not_continue, not_break) =
                 (self.label(), self.label(), self.label(), self.label());
             let piece = if runs_commands(part) {
-                let outcome = self
-                    .outcome_of(true, |generator, result| generator.part(part, Dest::Reg(result)));
+                let outcome = self.outcome_among(
+                    if self.jim { Codes::JIM } else { Codes::ALL },
+                    false,
+                    true,
+                    |generator, result| generator.part(part, Dest::Reg(result)),
+                );
                 self.branch(usable, |target| I::JumpIfInt {
                     test: Test::EQUAL,
                     lhs: outcome,

@@ -43,6 +43,7 @@ impl<'a> Generator<'a> {
     pub(super) fn expr_command(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
         match args {
             [] => return Err(Refusal::Dynamic),
+            [_, _, ..] if self.jim => return Err(Refusal::Dynamic),
             [word] if word.literal().is_some() => {
                 self.within(word, |generator, start| generator.expression_at(start, dest));
             }
@@ -131,7 +132,9 @@ impl<'a> Generator<'a> {
         let mark = self.temporaries;
         match *expr {
             Expr::Choice(branches) => self.choice(branches, dest, Self::result),
-            _ if is_computed(expr) || self.is_builtin_call(expr) => self.value(expr, dest),
+            _ if self.jim || is_computed(expr) || self.is_builtin_call(expr) => {
+                self.value(expr, dest)
+            }
             _ => match self.expr_operand(expr, true) {
                 Operand::Constant(value) if let Ok(value) = arith::normalize(&value) => {
                     self.deliver(dest, Operand::Constant(value));
@@ -196,6 +199,9 @@ impl<'a> Generator<'a> {
             Expr::Prefix(prefix, inner) => constant = generator.prefix(prefix, inner, dest),
             Expr::Chain(first, rest) => constant = generator.chain(first, rest, dest),
             Expr::Choice(branches) => generator.choice(branches, dest, Self::value),
+            Expr::Call(b"pow", [base, exponent]) if generator.jim => {
+                constant = generator.chain(base, &[(Operator::Arith(Arith::Pow), *exponent)], dest)
+            }
             Expr::Call(name, args) => generator.function(name, args, dest),
             Expr::All(_) | Expr::Any(_) => {
                 generator.choice(
@@ -280,6 +286,8 @@ impl<'a> Generator<'a> {
             Operator::Arith(Arith::Pow) => Binary::Power,
             Operator::Arith(op) => return self.arithmetic(mark, op, left, right, dest),
             Operator::In => Binary::In,
+            Operator::Rotate { leftwards: true } => Binary::RotateLeft,
+            Operator::Rotate { leftwards: false } => Binary::RotateRight,
             Operator::NotIn => Binary::NotIn,
             Operator::CompareText(Test::EQUAL) => Binary::Same,
             Operator::CompareText(Test::NOT_EQUAL) => Binary::Different,

@@ -14,6 +14,9 @@ impl Generator<'_> {
         let (result, live) = (self.temporary_at(0), self.temporary_at(self.most_temporaries));
         self.emit(I::Return { src: Src::consume(result), live });
         self.resolve_jumps()?;
+        if self.jim {
+            self.code.iter_mut().for_each(|instruction| *instruction = instruction.on_entries());
+        }
         let prologue = self.save_parameters();
         let variables = self.tables.variables.len();
         self.tables.registers = variables + self.most_temporaries + 1;

@@ -12,7 +12,7 @@ use rachis_runtime::{Error, Value, error, list};
 
 impl<'a> Generator<'a> {
     /// Generates code from which `break` and `continue` go to these labels.
-    fn looping(
+    pub(super) fn looping(
         &mut self,
         on_break: Label,
         on_continue: Option<Label>,

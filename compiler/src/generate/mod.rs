@@ -7,17 +7,20 @@ mod emit;
 mod exceptions;
 mod expr;
 mod finish;
+mod jim;
 mod loops;
 mod switch;
 mod variables;
 mod word;
+
+pub use jim::{CATCH_USAGE, LOOP_USAGE};
 
 use crate::bytecode::{Instruction, Place, Reg, Site, Tables, Unit, VariableKind};
 use crate::syntax::{Content, Parser, Part, Substitutions, Word};
 use crate::{Environment, Inline};
 use bumpalo::Bump;
 use emit::Label;
-use rachis_runtime::{Error, NameMap, Result, Value};
+use rachis_runtime::{Error, NameMap, Result, Value, dialect};
 
 /// A piece of a long script ends at the first command boundary after this many bytes.
 const PIECE_BYTES: usize = 16 * 1024;
@@ -37,9 +40,21 @@ pub struct Piece {
 impl Compiler<'_> {
     /// The body of a proc. `instance` names variables that live in the frame's namespace.
     pub fn procedure(self, parameters: &[Value], instance: &[Value], body: &[u8]) -> Unit {
+        self.linked_procedure(parameters, instance, &[], body)
+    }
+
+    /// The same, where the caller will make the variables in `linked` links before the body starts.
+    pub fn linked_procedure(
+        self,
+        parameters: &[Value],
+        instance: &[Value],
+        linked: &[Value],
+        body: &[u8],
+    ) -> Unit {
         self.build(body, 1, |generator| {
             generator.in_proc = true;
             generator.declare_parameters(parameters);
+            linked.iter().for_each(|name| generator.declare_linked(name));
             for name in instance {
                 if !generator.tables.names.contains(name) {
                     generator.declare(name.clone(), VariableKind::Instance);
@@ -135,7 +150,12 @@ pub fn data_words(builtin: Inline, args: &[Value]) -> impl Fn(usize) -> bool + u
     let (first, step, end) = match builtin {
         Inline::Foreach | Inline::Lmap => (1, 2, args.len()),
         Inline::DictFor | Inline::DictMap => (1, 1, 2),
+        Inline::Catch | Inline::Try if dialect::is_jim() => {
+            let script = jim::count_options(args.len(), |at| Some(args[at].clone()));
+            (script, 1, script + 1)
+        }
         Inline::Catch | Inline::Try => (0, 1, 1),
+        Inline::Loop => (1, 1, args.len().saturating_sub(1)),
         Inline::Switch => {
             let subject = switch::subject_position(args);
             (subject, 1, subject + 1)
@@ -224,6 +244,7 @@ struct Generator<'a> {
     enclosures: Vec<Enclosure>,
     depth: usize,
     in_proc: bool,
+    jim: bool,
     /// Whether tclsh would run the current command without compiling it, which shows in traces.
     direct: bool,
     /// Set while the variables of an expression stand for these consecutive temporaries.
@@ -260,6 +281,7 @@ impl<'a> Generator<'a> {
             enclosures: Vec::new(),
             depth: 0,
             in_proc: false,
+            jim: dialect::is_jim(),
             direct: false,
             placeholders: None,
         }

@@ -5,7 +5,7 @@ use super::{Attempt, Dest, Generator, Operand, Refusal, Usage};
 use crate::Inline;
 use crate::bytecode::{Dst, Edit, Instruction as I, Reg, SpanKind, Variable, VariableKind};
 use crate::syntax::{Command, Content, Part, Word};
-use rachis_runtime::{Value, name, number};
+use rachis_runtime::{Value, dialect, name, number};
 
 /// A variable that a command names.
 #[derive(Clone, Copy)]
@@ -50,13 +50,25 @@ impl<'a> Generator<'a> {
         self.parameters = parameters.len().min(MOST_REGISTERS);
     }
 
+    pub(super) fn declare_linked(&mut self, name: &Value) {
+        if let Some(usage) =
+            self.variable(&name.text()).and_then(|var| self.usage.get_mut(var.index()))
+        {
+            usage.linked = true;
+        }
+    }
+
     /// The register of a scalar or a whole array, unless the registers have run out.
     fn variable(&mut self, text: &[u8]) -> Option<Reg> {
         let name = Value::from_text(text);
         if let Some(&reg) = self.tables.names.get(&name) {
             return Some(reg);
         }
-        let local = self.in_proc && !name::is_qualified(text);
+        // Only a frame with variables outside its registers looks for this one as it ends.
+        if self.jim && text == name::DEFERRED.as_bytes() {
+            return None;
+        }
+        let local = self.in_proc && !name::is_outer(text, dialect::current());
         let kind = if local { VariableKind::Local } else { VariableKind::Outer };
         (self.tables.variables.len() < MOST_REGISTERS).then(|| self.declare(name, kind))
     }
@@ -390,6 +402,9 @@ impl<'a> Generator<'a> {
     /// The register of a proc's variable that is about to become a link.
     fn link_register(&mut self, word: &Word<'a>, take_tail: bool) -> Attempt<Reg> {
         let text = word.literal().filter(|_| self.in_proc).ok_or(Refusal::Dynamic)?;
+        if self.jim && name::is_qualified(text) {
+            return Err(Refusal::Dynamic);
+        }
         let local = if take_tail { name::tail(text) } else { text };
         if name::is_qualified(local) || name::split_element(text).is_some() {
             return Err(Refusal::Dynamic);
@@ -403,6 +418,7 @@ impl<'a> Generator<'a> {
     pub(super) fn link(&mut self, builtin: Inline, args: &[Word<'a>], dest: Dest) -> Attempt {
         let level = Word { content: Content::Escaped(b"1"), expand: false, offset: 0 };
         match (builtin, args) {
+            (Inline::Global, []) if self.jim => return Err(Refusal::Dynamic),
             (Inline::Global, _) => {
                 let vars = args.iter().map(|word| self.link_register(word, true));
                 for (var, word) in vars.collect::<Attempt<Vec<_>>>()?.into_iter().zip(args) {

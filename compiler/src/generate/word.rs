@@ -56,6 +56,9 @@ impl<'a> Generator<'a> {
             Part::Text(text) => self.deliver(dest, Operand::Constant(Value::from_text(text))),
             Part::Variable { name, key } => self.read_variable(name, key, dest),
             Part::Script(commands) => self.commands(commands, dest),
+            Part::Expression(word) => self.nested(|generator| {
+                generator.within(word, |generator, start| generator.expression_at(start, dest))
+            }),
             Part::Held(reg) => self.deliver(dest, Operand::Kept(reg)),
         }
     }
@@ -161,6 +164,7 @@ impl<'a> Generator<'a> {
     pub(super) fn are_quiet(&self, parts: &[Part<'a>], depth: usize) -> bool {
         parts.iter().all(|part| match part {
             Part::Text(_) | Part::Held(_) | Part::Variable { key: None, .. } => true,
+            Part::Expression(word) => word.literal().is_some_and(|text| !text.contains(&b'[')),
             _ if depth == LOOKAHEAD => false,
             Part::Variable { key: Some(key), .. } => self.are_quiet(key, depth + 1),
             Part::Script(commands) => {

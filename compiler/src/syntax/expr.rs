@@ -5,7 +5,7 @@ use super::lexer::{self, Kind, Token};
 use super::{MAX_NESTING, Part, Problem};
 use bumpalo::Bump;
 use rachis_runtime::number::arith::{Arith, Prefix, Test};
-use rachis_runtime::{Result, stack};
+use rachis_runtime::{Result, dialect, stack};
 use smallvec::{SmallVec, smallvec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,10 @@ pub enum Operator {
     Arith(Arith),
     Compare(Test),
     CompareText(Test),
+    /// Jim's `<<<` and `>>>`.
+    Rotate {
+        leftwards: bool,
+    },
     In,
     NotIn,
 }
@@ -36,18 +40,32 @@ pub enum Expr<'a> {
 
 impl Operator {
     fn precedence(self) -> u8 {
+        let is_equality = |test| test == Test::EQUAL || test == Test::NOT_EQUAL;
         match self {
             Operator::Arith(Arith::Or) => 1,
             Operator::Arith(Arith::Xor) => 2,
             Operator::Arith(Arith::And) => 3,
-            Operator::In | Operator::NotIn => 4,
-            Operator::Compare(test) | Operator::CompareText(test) => {
-                if test == Test::EQUAL || test == Test::NOT_EQUAL { 4 } else { 5 }
+            // Jim has more levels here than Tcl's two.
+            Operator::In | Operator::NotIn if dialect::is_jim() => 4,
+            Operator::CompareText(test) if dialect::is_jim() => {
+                if is_equality(test) {
+                    5
+                } else {
+                    7
+                }
             }
-            Operator::Arith(Arith::Shl | Arith::Shr) => 6,
-            Operator::Arith(Arith::Add | Arith::Sub) => 7,
-            Operator::Arith(Arith::Mul | Arith::Div | Arith::Mod) => 8,
-            Operator::Arith(Arith::Pow) => 9,
+            Operator::In | Operator::NotIn => 6,
+            Operator::Compare(test) | Operator::CompareText(test) => {
+                if is_equality(test) {
+                    6
+                } else {
+                    8
+                }
+            }
+            Operator::Arith(Arith::Shl | Arith::Shr) | Operator::Rotate { .. } => 9,
+            Operator::Arith(Arith::Add | Arith::Sub) => 10,
+            Operator::Arith(Arith::Mul | Arith::Div | Arith::Mod) => 11,
+            Operator::Arith(Arith::Pow) => 12,
         }
     }
 }

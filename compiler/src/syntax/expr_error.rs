@@ -64,6 +64,9 @@ fn tail(text: &[u8]) -> String {
 impl ExprError {
     /// The error, for the expression that starts at offset `origin` of `text`.
     pub fn describe(&self, text: &[u8], origin: usize) -> Error {
+        if rachis_runtime::dialect::is_jim() {
+            return self.describe_as_jim(text, origin);
+        }
         let culprit = head(&text[self.start..self.end]);
         let (message, code) = match self.fault {
             Fault::Script(Problem::TooDeep) => return Problem::TooDeep.to_error(),
@@ -121,5 +124,20 @@ fn mistaken_number(word: &[u8]) -> Option<(&'static str, &'static str)> {
         [b'0', b'b', ..] => Some(("binary", "BADNUMBER BINARY")),
         [b'0', b'o' | b'0'..=b'9', ..] => Some(("octal", "BADNUMBER OCTAL")),
         _ => None,
+    }
+}
+
+impl ExprError {
+    fn describe_as_jim(&self, text: &[u8], origin: usize) -> Error {
+        let shown = utf8::to_str(&text[origin..]);
+        match self.fault {
+            Fault::Script(problem) => problem.to_error(),
+            Fault::OpenParen => Error::new("missing close parenthesis"),
+            Fault::MissingOperator => error!("missing operator in expression: \"{shown}\""),
+            _ if self.start == text.len() => {
+                error!("syntax error in expression \"{shown}\": premature end of expression")
+            }
+            _ => error!("syntax error in expression: \"{shown}\""),
+        }
     }
 }

@@ -3,10 +3,10 @@
 use super::expr_error::{ExprError, Fault};
 use super::{Content, Expr, Operator, Parser};
 use bumpalo::Bump;
-use rachis_runtime::Number;
 use rachis_runtime::number::arith::{Arith, Prefix, Test};
 use rachis_runtime::number::{boolean_word, parse_prefix};
 use rachis_runtime::text::{is_space, utf8};
+use rachis_runtime::{Number, dialect};
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind<'a> {
@@ -41,6 +41,9 @@ fn skip_space(text: &[u8], mut at: usize) -> usize {
         match &text[at..] {
             [byte, ..] if is_space(*byte) => at += 1,
             [b'\\', b'\n', ..] => at += 2,
+            comment @ [b'#', ..] if dialect::is_jim() => {
+                at += memchr::memchr(b'\n', comment).unwrap_or(comment.len())
+            }
             _ => return at,
         }
     }
@@ -65,9 +68,12 @@ pub(super) fn token<'a>(
         b'"' => parser.quoted(),
         b'{' => parser.braced(),
         b'[' => parser.bracketed().map(lone),
+        b'$' if rest.starts_with(b"$(") && dialect::is_jim() => {
+            return fault(Fault::BadCharacter, 1);
+        }
         b'$' if parser.at_variable() => parser.variable().map(lone),
         b'=' => return fault(Fault::IncompleteOperator, 1),
-        _ => return word(text, start),
+        _ => return word(arena, text, start),
     };
     let operand = match content.map_err(ExprError::from)? {
         Content::Verbatim(text) | Content::Escaped(text) => Expr::Literal(text),
@@ -82,6 +88,9 @@ fn punctuation(text: &[u8]) -> Option<(Kind<'static>, usize)> {
     Some(match text {
         [] => (Kind::End, 0),
         [b'*', b'*', ..] => arith(Arith::Pow, 2),
+        [b'<', b'<', b'<', ..] | [b'>', b'>', b'>', ..] if dialect::is_jim() => {
+            (Kind::Infix(Operator::Rotate { leftwards: text[0] == b'<' }), 3)
+        }
         [b'<', b'<', ..] => arith(Arith::Shl, 2),
         [b'>', b'>', ..] => arith(Arith::Shr, 2),
         [b'<', b'=', ..] => compare(Test::LESS_EQUAL, 2),
@@ -132,7 +141,7 @@ fn word_operator(text: &[u8]) -> Option<Operator> {
 }
 
 /// A number, a boolean or a function's name.
-fn word(text: &[u8], start: usize) -> Result<Token<'_>, ExprError> {
+fn word<'a>(arena: &'a Bump, text: &'a [u8], start: usize) -> Result<Token<'a>, ExprError> {
     let rest = &text[start..];
     let literal = |length: usize| {
         let kind = Kind::Operand(Expr::Literal(&rest[..length]));
@@ -146,6 +155,12 @@ fn word(text: &[u8], start: usize) -> Result<Token<'_>, ExprError> {
             || has_punctuation
             || word_operator(after).is_some()
         {
+            if dialect::is_jim() {
+                // A bare number loses its spelling, though no other operand does.
+                let number =
+                    Expr::Prefix(Prefix::Plus, arena.alloc(Expr::Literal(&rest[..length])));
+                return Ok(Token { kind: Kind::Operand(number), start, end: start + length });
+            }
             return literal(length);
         }
     }

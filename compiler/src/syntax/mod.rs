@@ -1,12 +1,14 @@
 //! The syntax of scripts and expressions. Trees live in an arena, and borrow from the text.
 
+mod constant;
 mod expr;
 mod expr_error;
 mod lexer;
 mod script;
 
+pub use constant::calculate;
 pub use expr::{Expr, Operator, parse_expression};
-pub use script::{Parser, Substitutions, is_complete};
+pub use script::{Parser, Substitutions, is_complete, left_open};
 
 use crate::bytecode::Reg;
 use rachis_runtime::Error;
@@ -49,6 +51,8 @@ pub enum Part<'a> {
         key: Option<&'a [Part<'a>]>,
     },
     Script(&'a [Command<'a>]),
+    /// Jim's `$(...)`.
+    Expression(&'a Word<'a>),
     /// A value that the compiler already has in a register. Never parsed.
     Held(Reg),
 }
@@ -98,6 +102,7 @@ impl Problem {
             Problem::MissingVariableBrace => "missing close-brace for variable name",
             Problem::MissingBracket => "missing close-bracket",
             Problem::MissingParen => "missing )",
+            Problem::MissingQuote if rachis_runtime::dialect::is_jim() => "missing quote",
             Problem::MissingQuote => "missing \"",
             Problem::AfterBrace => "extra characters after close-brace",
             Problem::AfterQuote => "extra characters after close-quote",

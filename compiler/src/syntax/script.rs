@@ -3,8 +3,8 @@
 use super::{Command, Content, MAX_NESTING, Part, Problem, SyntaxError, Word};
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
-use rachis_runtime::stack;
-use rachis_runtime::text::{escape, is_space, utf8};
+use rachis_runtime::text::{escape, is_space};
+use rachis_runtime::{dialect, stack};
 use smallvec::SmallVec;
 
 type Parsed<T> = Result<T, SyntaxError>;
@@ -157,13 +157,31 @@ impl<'a> Parser<'a> {
         let offset = self.at;
         let (content, problem) = match self.text[self.at] {
             b'{' => (self.braced()?, Problem::AfterBrace),
-            b'"' => (self.quoted()?, Problem::AfterQuote),
+            b'"' => match self.quoted()? {
+                quoted if !self.at_word_end(ends) && dialect::is_jim() => {
+                    (self.continued(quoted, ends)?, Problem::AfterQuote)
+                }
+                quoted => (quoted, Problem::AfterQuote),
+            },
             _ => return Ok(Word { content: self.content(ends | class::BLANK)?, expand, offset }),
         };
         if !self.at_word_end(ends) {
             return Err(SyntaxError { problem, at: self.at });
         }
         Ok(Word { content, expand, offset: offset + 1 })
+    }
+
+    /// Jim lets a word go on after its closing quote.
+    #[cold]
+    fn continued(&mut self, quoted: Content<'a>, ends: u8) -> Parsed<Content<'a>> {
+        let mut parts = match quoted {
+            Content::Verbatim(text) | Content::Escaped(text) => {
+                SmallVec::from_slice(&[Part::Text(text)])
+            }
+            Content::Parts(parts) => SmallVec::from_slice(parts),
+        };
+        self.parts(&mut parts, ends | class::BLANK, class::SUBSTITUTIONS)?;
+        Ok(Content::Parts(self.arena.alloc_slice_copy(&parts)))
     }
 
     pub(super) fn quoted(&mut self) -> Parsed<Content<'a>> {
@@ -196,7 +214,7 @@ impl<'a> Parser<'a> {
                 b'}' => {
                     self.at = at;
                     let inside = &text[open + 1..at - 1];
-                    return Ok(if continued {
+                    return Ok(if continued && !dialect::is_jim() {
                         Content::Escaped(self.join_lines(inside))
                     } else {
                         Content::Verbatim(inside)
@@ -273,8 +291,7 @@ impl<'a> Parser<'a> {
             let in_bare_word = ends & class::BLANK != 0;
             match class {
                 Some(class::BACKSLASH) if !(in_bare_word && self.at_continuation()) => {
-                    let (code, length) = escape::decode(&self.text[self.at..]);
-                    let (bytes, count) = utf8::encode(code);
+                    let (bytes, count, length) = escape::expand(&self.text[self.at..]);
                     escaped.extend_from_slice_copy(&self.text[start..self.at]);
                     escaped.extend_from_slice_copy(&bytes[..count]);
                     self.at += length;
@@ -339,7 +356,7 @@ impl<'a> Parser<'a> {
     pub(super) fn at_variable(&self) -> bool {
         match &self.text[self.at + 1..] {
             [b'{' | b'(' | b'_', ..] | [b':', b':', ..] => true,
-            [first, ..] => first.is_ascii_alphanumeric(),
+            [first, ..] => first.is_ascii_alphanumeric() || (*first >= 0x80 && dialect::is_jim()),
             [] => false,
         }
     }
@@ -356,6 +373,7 @@ impl<'a> Parser<'a> {
         loop {
             match &self.text[self.at..] {
                 [byte, ..] if byte.is_ascii_alphanumeric() || *byte == b'_' => self.at += 1,
+                [0x80..=0xff, ..] if dialect::is_jim() => self.at += 1,
                 rest @ [b':', b':', ..] => {
                     self.at += rest.iter().take_while(|&&byte| byte == b':').count();
                 }
@@ -366,12 +384,55 @@ impl<'a> Parser<'a> {
         if self.text.get(open) != Some(&b'(') {
             return Ok(Part::Variable { name, key: None });
         }
+        if dialect::is_jim() {
+            return self.jim_parentheses(name);
+        }
         self.nested(|parser| {
             let mut key = SmallVec::new();
             parser.parts(&mut key, class::CLOSE_PAREN, class::SUBSTITUTIONS)?;
             parser.close(open, Problem::MissingParen)?;
             Ok(Part::Variable { name, key: Some(parser.arena.alloc_slice_copy(&key)) })
         })
+    }
+
+    /// The parentheses here, after `$name`. Jim counts them before it looks inside. With no name
+    /// they hold an expression.
+    fn jim_parentheses(&mut self, name: &'a [u8]) -> Parsed<Part<'a>> {
+        let (open, text) = (self.at, self.text);
+        let (mut at, mut depth, mut close) = (open + 1, 1_usize, None);
+        while depth > 0
+            && let Some(found) =
+                text.get(at..).and_then(|rest| memchr::memchr3(b'(', b')', b'\\', rest))
+        {
+            at += found + 1;
+            match text[at - 1] {
+                b'(' => depth += 1,
+                b')' => (depth, close) = (depth - 1, Some(at - 1)),
+                _ => at += 1,
+            }
+        }
+        let Some(close) = close else {
+            return Err(SyntaxError { problem: Problem::MissingParen, at: open });
+        };
+        let part = self.nested(|parser| {
+            if name.is_empty() {
+                let content = Content::Verbatim(&text[open + 1..close]);
+                return Ok(Part::Expression(parser.arena.alloc(Word {
+                    content,
+                    expand: false,
+                    offset: open + 1,
+                })));
+            }
+            let mut key = SmallVec::new();
+            Parser::new(parser.arena, &text[..close], open + 1, parser.depth).parts(
+                &mut key,
+                0,
+                class::SUBSTITUTIONS,
+            )?;
+            Ok(Part::Variable { name, key: Some(parser.arena.alloc_slice_copy(&key)) })
+        });
+        self.at = close + 1;
+        part
     }
 
     pub(super) fn bracketed(&mut self) -> Parsed<Part<'a>> {
@@ -401,6 +462,11 @@ impl<'a> Parser<'a> {
 
 /// `info complete`: whether nothing in `script` is left open.
 pub fn is_complete(script: &[u8]) -> bool {
+    left_open(script).is_none()
+}
+
+/// The brace, bracket, quote or backslash that keeps `script` from being complete.
+pub fn left_open(script: &[u8]) -> Option<u8> {
     let mut arena = Bump::new();
     let mut at = 0;
     loop {
@@ -408,12 +474,15 @@ pub fn is_complete(script: &[u8]) -> bool {
         match parser.next_command() {
             Ok(Some(_)) => at = parser.offset(),
             Ok(None) => break,
-            Err(error) => return !error.problem.is_incomplete(),
+            Err(error) => {
+                return script.get(error.at).copied().filter(|_| error.problem.is_incomplete());
+            }
         }
         arena.reset();
     }
     let before_newline = script.strip_suffix(b"\n").unwrap_or_default();
-    before_newline.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0
+    (before_newline.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1)
+        .then_some(b'\\')
 }
 
 #[cfg(test)]

@@ -137,7 +137,7 @@ fn string(out: &mut Vec<u8>, field: &Field, value: &Value) -> Result<()> {
 
 #[inline]
 fn integer(out: &mut Vec<u8>, field: &Field, size: Size, letter: u8, value: &Value) -> Result<()> {
-    if size == Size::Unlimited {
+    if size == Size::Unlimited && !crate::dialect::is_jim() {
         return unlimited_integer(out, field, letter, value);
     }
     let int = match value.as_int() {
@@ -156,8 +156,12 @@ fn integer(out: &mut Vec<u8>, field: &Field, size: Size, letter: u8, value: &Val
         _ => (b"", int as u64),
     };
     let Some(bits) = bits_per_digit(letter) else {
-        if sign.is_empty() && field.width == 0 && field.precision.is_none() {
-            return push_value(out, &magnitude.into());
+        if sign.is_empty()
+            && field.width == 0
+            && field.precision.is_none()
+            && let Ok(int) = i64::try_from(magnitude)
+        {
+            return push_value(out, &int.into());
         }
         return lay_out(out, field, letter, sign, itoa::Buffer::new().format(magnitude).as_bytes());
     };

@@ -12,6 +12,8 @@ pub struct Template {
     pub sets: Vec<Set>,
     /// The number of variables that it was checked against.
     pub variables: usize,
+    /// Whether it has a conversion that Jim lacks.
+    pub is_tcl_only: bool,
     /// The number of results.
     pub slots: usize,
 }
@@ -90,8 +92,13 @@ impl Set {
 impl Template {
     /// Reads a template for this many `variables`; with none, the results make a list.
     pub fn parse(mut text: &[u8], variables: usize) -> Result<Template> {
-        let mut template =
-            Template { steps: SmallVec::new(), sets: Vec::new(), variables, slots: 0 };
+        let mut template = Template {
+            steps: SmallVec::new(),
+            sets: Vec::new(),
+            variables,
+            is_tcl_only: false,
+            slots: 0,
+        };
         let mut numbering = Numbering::default();
         while !text.is_empty() {
             let (code, length) = utf8::decode(text);
@@ -171,6 +178,7 @@ impl Template {
                 return Err(fault(&message, "BADTYPE"));
             }
         };
+        self.is_tcl_only |= b"EGXb".iter().any(|&letter| code == letter.into());
         Ok(Step::Convert { conversion, width: width.unwrap_or(0), slot })
     }
 

@@ -12,6 +12,7 @@ mod sort;
 
 pub use edit::*;
 pub use key::{Collation, KeyPath};
+pub(crate) use parse::parse_noting;
 pub use parse::{Element, Elements, Kind, parse, parse_as};
 pub(crate) use quote::write_nested;
 pub use quote::{is_bare_word, push_element};

@@ -1,7 +1,7 @@
 //! Reading the text of a list.
 
 use crate::text::{escape, is_space, utf8};
-use crate::{Error, Result, Value, budget, error};
+use crate::{Error, Result, Value, budget, dialect, error};
 
 /// What the text is being read as, for error messages.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,11 +37,13 @@ pub struct Elements<'a> {
     text: &'a [u8],
     at: usize,
     kind: Kind,
+    /// Set once something has been read that Tcl would have refused.
+    forgave: bool,
 }
 
 impl<'a> Elements<'a> {
     pub fn new(text: &'a [u8], kind: Kind) -> Self {
-        Elements { text, at: 0, kind }
+        Elements { text, at: 0, kind, forgave: false }
     }
 
     /// The offset reached; after an error, that of the faulty element.
@@ -62,7 +64,7 @@ impl<'a> Elements<'a> {
                 _ => return self.close(at - 1, false, "braces"),
             }
         }
-        Err(self.error("unmatched open brace in", "BRACE"))
+        self.unclosed(false, "unmatched open brace in", "BRACE")
     }
 
     fn quoted(&mut self) -> Result<Element<'a>> {
@@ -76,14 +78,30 @@ impl<'a> Elements<'a> {
             }
             (at, escaped) = (at + 2, true);
         }
-        Err(self.error("unmatched open quote in", "QUOTE"))
+        self.unclosed(escaped, "unmatched open quote in", "QUOTE")
+    }
+
+    /// In Jim every string is a list, and an element that is left open runs to the end.
+    #[cold]
+    fn unclosed(&mut self, escaped: bool, message: &str, detail: &str) -> Result<Element<'a>> {
+        if !self.forgives() {
+            return Err(self.error(message, detail));
+        }
+        let offset = std::mem::replace(&mut self.at, self.text.len()) + 1;
+        Ok(Element { text: &self.text[offset..], offset, escaped })
+    }
+
+    #[cold]
+    fn forgives(&mut self) -> bool {
+        self.forgave = dialect::is_jim();
+        self.forgave
     }
 
     /// Ends the element whose closing brace or quote is at `end`.
     #[inline]
     fn close(&mut self, end: usize, escaped: bool, delimiters: &str) -> Result<Element<'a>> {
         let rest = &self.text[end + 1..];
-        if rest.first().is_some_and(|&byte| !is_space(byte)) {
+        if rest.first().is_some_and(|&byte| !is_space(byte)) && !self.forgives() {
             let length = rest.iter().take(20).take_while(|&&byte| !is_space(byte)).count();
             let (noun, code) = self.names();
             let junk = utf8::to_str(&rest[..length]);
@@ -142,13 +160,22 @@ pub fn parse(text: &[u8]) -> Result<Vec<Value>> {
 }
 
 pub fn parse_as(text: &[u8], kind: Kind) -> Result<Vec<Value>> {
-    let mut items = Vec::new();
-    for element in Elements::new(text, kind) {
+    parse_noting(text, kind, &mut false)
+}
+
+/// Sets `is_dialectal` if the other dialect would read the text otherwise.
+pub(crate) fn parse_noting(text: &[u8], kind: Kind, is_dialectal: &mut bool) -> Result<Vec<Value>> {
+    let (mut items, mut elements) = (Vec::new(), Elements::new(text, kind));
+    for element in &mut elements {
         let element = element?;
+        if element.escaped {
+            *is_dialectal |= escape::depends_on_dialect(element.text);
+        }
         budget::reserve(&mut items, 1)?;
         let int = crate::number::canonical_int(element.text);
         items.push(int.map_or_else(|| element.to_value(), Value::int));
     }
+    *is_dialectal |= elements.forgave;
     Ok(items)
 }
 

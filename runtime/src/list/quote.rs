@@ -48,6 +48,7 @@ fn special_quoting(text: &[u8], mut wants_braces: bool) -> Quoting {
             b'{' => depth += 1,
             b'}' if depth == 0 => return Quoting::BackslashesWithBraces,
             b'}' => depth -= 1,
+            b'"' if crate::dialect::is_jim() => wants_braces = true,
             b']' | b'"' => wants_backslashes = true,
             b'\\' if matches!(bytes.next(), None | Some(b'\n')) => {
                 return Quoting::BackslashesWithBraces;

@@ -1,7 +1,7 @@
 //! The operators of `expr`.
 
 use super::{Number, arithmetic_error, boolean_word, looks_like_bad_octal};
-use crate::{Error, Result, Value, budget, error, list_of, text};
+use crate::{Error, Result, Value, budget, dialect, error, list_of, text};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
@@ -150,6 +150,11 @@ impl Arith {
 
     #[inline(never)]
     fn on_others(self, left: &Value, right: &Value) -> Result<Value> {
+        if let (Some(left), Some(right)) = (left.as_int(), right.as_int())
+            && dialect::is_jim()
+        {
+            return self.wrapping(left, right).map(Value::int);
+        }
         match wide(left).and_then(|left| self.on_wide(left, wide(right)?)) {
             Some(result) => {
                 Ok(i64::try_from(result).map_or_else(|_| BigInt::from(result).into(), Value::int))
@@ -164,6 +169,7 @@ impl Arith {
         match (read(left)?, read(right)?) {
             (Number::Int(left), Number::Int(right)) => match self.on_ints(left, right) {
                 Some(int) => Ok(Value::int(int)),
+                None if dialect::is_jim() => self.wrapping(left, right).map(Value::int),
                 None => self.on_bigs(left.into(), right.into()).map(Value::from),
             },
             (Number::Big(left), Number::Big(right)) => self.on_bigs(left, right).map(Value::from),
@@ -175,6 +181,12 @@ impl Arith {
             }
             (left, right) => {
                 let (left, right) = (left.to_f64(), right.to_f64());
+                if dialect::is_jim() {
+                    return Ok(Value::double(self.on_doubles(left, right).unwrap_or(match self {
+                        Arith::Div | Arith::Pow if left == 0.0 => f64::INFINITY,
+                        _ => f64::NAN,
+                    })));
+                }
                 let zero_power = self == Arith::Pow && left == 0.0;
                 self.on_doubles(left, right).map(Value::double).ok_or_else(if zero_power {
                     zero_to_negative_power
@@ -183,6 +195,24 @@ impl Arith {
                 })
             }
         }
+    }
+
+    /// Jim's result for two integers for which [`Arith::on_ints`] has none.
+    fn wrapping(self, left: i64, right: i64) -> Result<i64> {
+        Ok(match self {
+            Arith::Add => left.wrapping_add(right),
+            Arith::Sub => left.wrapping_sub(right),
+            Arith::Mul => left.wrapping_mul(right),
+            Arith::Div | Arith::Mod if right == 0 => return Err(Error::new("Division by zero")),
+            Arith::Div => left.wrapping_div(right),
+            Arith::Mod => 0,
+            Arith::Shl => left.wrapping_shl(right as u32),
+            Arith::Shr => left.wrapping_shr(right as u32),
+            Arith::Pow if right < 0 => super::low_bits(&power(left.into(), &right.into())?),
+            _ => (0..63).rev().fold(1_i64, |power, bit| {
+                power.wrapping_mul(power).wrapping_mul(if right >> bit & 1 == 1 { left } else { 1 })
+            }),
+        })
     }
 
     fn on_bigs(self, left: BigInt, right: BigInt) -> Result<BigInt> {
@@ -255,6 +285,12 @@ fn power(base: BigInt, exponent: &BigInt) -> Result<BigInt> {
     }
 }
 
+/// Jim's `<<<` and `>>>`, which work on 32 bits.
+pub fn rotate(value: &Value, count: &Value, leftwards: bool) -> Result<Value> {
+    let (bits, count) = (value.to_int()? as u32, count.to_int()? as u32);
+    Ok(if leftwards { bits.rotate_left(count) } else { bits.rotate_right(count) }.into())
+}
+
 /// An operator on one value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prefix {
@@ -291,7 +327,9 @@ impl Prefix {
 #[inline]
 pub fn normalize(value: &Value) -> Result<Value> {
     match value.number() {
-        Some(Number::Double(double)) if double.is_nan() => Err(domain_error()),
+        Some(Number::Double(double)) if double.is_nan() && !dialect::is_jim() => {
+            Err(domain_error())
+        }
         Some(number) => Ok(number.into()),
         None => Ok(value.clone()),
     }
@@ -332,7 +370,9 @@ pub fn is_member(item: &Value, list: &Value) -> Result<bool> {
 #[inline]
 fn operand(value: &Value, symbol: &str, takes_doubles: bool) -> Result<Number> {
     match value.number() {
-        Some(Number::Double(double)) if double.is_nan() || !takes_doubles => {
+        Some(Number::Double(double))
+            if (double.is_nan() && !dialect::is_jim()) || !takes_doubles =>
+        {
             Err(bad_operand(value, symbol))
         }
         Some(number) => Ok(number),
@@ -342,6 +382,14 @@ fn operand(value: &Value, symbol: &str, takes_doubles: bool) -> Result<Number> {
 
 #[cold]
 fn bad_operand(value: &Value, symbol: &str) -> Error {
+    if dialect::is_jim() {
+        let wanted = match symbol {
+            "!" => "boolean",
+            "+" | "-" | "*" | "/" | "**" => "floating-point number",
+            _ => "integer",
+        };
+        return super::expected_number(wanted, value);
+    }
     let what = match value.number() {
         Some(number) if number.to_f64().is_nan() => "non-numeric floating-point value",
         Some(_) => "floating-point value",

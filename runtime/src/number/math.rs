@@ -134,7 +134,11 @@ impl Function {
 
 #[inline]
 fn checked(result: f64) -> Result<Value> {
-    if result.is_nan() { Err(domain_error()) } else { Ok(Value::double(result)) }
+    if result.is_nan() && !crate::dialect::is_jim() {
+        Err(domain_error())
+    } else {
+        Ok(Value::double(result))
+    }
 }
 
 #[inline]

@@ -8,9 +8,9 @@ mod print;
 pub use parse::{canonical_double, canonical_int, looks_like_bad_octal, parse, parse_prefix};
 pub(crate) use parse::{decimal_length, integer, leading_digits};
 pub(crate) use print::packed_digits;
-pub use print::{Printed, precision, print_double, print_int, set_precision};
+pub use print::{Printed, precision, print_double, print_int, printed_digits, set_precision};
 
-use crate::{Error, Result, Value, View, error, trace};
+use crate::{Error, Result, Value, View, dialect, error, trace};
 use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
@@ -36,7 +36,7 @@ impl Number {
 
 impl From<BigInt> for Number {
     fn from(big: BigInt) -> Number {
-        big.to_i64().map_or(Number::Big(big), Number::Int)
+        narrowed(&big).map_or(Number::Big(big), Number::Int)
     }
 }
 
@@ -49,6 +49,11 @@ impl From<Number> for Value {
             Number::Double(double) => Value::double(double),
         }
     }
+}
+
+/// The integer in 64 bits, if it fits or if, as in Jim, integers wrap.
+pub(crate) fn narrowed(big: &BigInt) -> Option<i64> {
+    big.to_i64().or_else(|| dialect::is_jim().then(|| low_bits(big)))
 }
 
 /// The low 64 bits of an integer, in two's complement.
@@ -90,11 +95,11 @@ impl Value {
     #[inline(never)]
     fn parse_heap_number(&self) -> Option<Number> {
         match self.view() {
-            View::Big(big) => Some(Number::Big(big.clone())),
+            View::Big(big) if !dialect::is_jim() => Some(Number::Big(big.clone())),
             View::List(items) if items.len() != 1 => None,
             View::Dict(_) => None,
             _ => {
-                if let Some(big) = self.cached::<BigInt>() {
+                if let Some(big) = self.cached::<BigInt>().filter(|_| !dialect::is_jim()) {
                     return Some(Number::Big(BigInt::clone(&big)));
                 }
                 let number = parse(&self.text());
@@ -178,7 +183,7 @@ impl Value {
 
     fn parse_double(&self) -> Result<f64> {
         match self.number().map(|number| number.to_f64()) {
-            Some(double) if double.is_nan() => Err(not_a_number()),
+            Some(double) if double.is_nan() && !dialect::is_jim() => Err(not_a_number()),
             Some(double) => Ok(double),
             None => Err(expected_number("floating-point number", self)),
         }
@@ -197,14 +202,14 @@ impl Value {
         match self.number() {
             Some(Number::Double(double)) if double.is_nan() => Err(not_a_number()),
             Some(number) => Ok(number.to_f64() != 0.0),
-            None => {
-                boolean_word(&self.text()).ok_or_else(|| expected_number("boolean value", self))
-            }
+            None => boolean_word(&self.text()).ok_or_else(|| {
+                expected_number(if dialect::is_jim() { "boolean" } else { "boolean value" }, self)
+            }),
         }
     }
 }
 
-/// The truth of `true`, `false`, `yes`, `no`, `on`, `off` or an abbreviation, in any case.
+/// The truth of `true`, `false`, `yes`, `no`, `on`, `off` or, in Tcl, an abbreviation in any case.
 pub fn boolean_word(text: &[u8]) -> Option<bool> {
     let (word, truth) = match (text.first()? | 0x20, text.get(1).map(|byte| byte | 0x20)) {
         (b't', _) => ("true", true),
@@ -215,7 +220,14 @@ pub fn boolean_word(text: &[u8]) -> Option<bool> {
         (b'o', Some(b'f')) => ("off", false),
         _ => return None,
     };
-    word.as_bytes().get(..text.len())?.eq_ignore_ascii_case(text).then_some(truth)
+    let abbreviates = || {
+        !dialect::is_jim()
+            && word
+                .as_bytes()
+                .get(..text.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(text))
+    };
+    (word.as_bytes() == text || abbreviates()).then_some(truth)
 }
 
 /// `incr`: adds two integers.
@@ -232,6 +244,10 @@ pub fn increment(value: &mut Value, amount: &Value) -> Result<()> {
 
 #[inline(never)]
 fn increment_converting(value: &mut Value, amount: &Value) -> Result<()> {
+    if dialect::is_jim() {
+        *value = Value::int(dialect::int_expression(amount)?.wrapping_add(value.to_int()?));
+        return Ok(());
+    }
     let is_integer = |it: &Value| {
         it.as_big().is_some() || it.quick_number().is_some_and(|it| it.as_int().is_some())
     };

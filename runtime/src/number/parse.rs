@@ -2,6 +2,7 @@
 
 use super::Number;
 use crate::Value;
+use crate::dialect;
 use crate::text::trim_space;
 use num_bigint::{BigInt, BigUint, Sign};
 
@@ -130,6 +131,12 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
         [b'0', b'x' | b'X', ..] => 16,
         [b'0', b'o' | b'O', ..] => 8,
         [b'0', b'b' | b'B', ..] => 2,
+        [b'0', b'd' | b'D', digits @ ..]
+            if dialect::is_jim() && !leading_digits(digits, 10).is_empty() =>
+        {
+            let digits = leading_digits(digits, 10);
+            return Some((integer(digits, 10, negative), signs + 2 + digits.len()));
+        }
         [b'0'..=b'9' | b'.', ..] => 10,
         _ => {
             let (double, length) = named_double(body)?;
@@ -152,8 +159,11 @@ pub fn parse_prefix(text: &[u8]) -> Option<(Number, usize)> {
             text.len(),
         ));
     }
-    let (digits, radix) =
-        if whole[0] == b'0' { (leading_digits(whole, 8), 8) } else { (whole, 10) };
+    let (digits, radix) = if whole[0] == b'0' && !dialect::is_jim() {
+        (leading_digits(whole, 8), 8)
+    } else {
+        (whole, 10)
+    };
     Some((integer(digits, radix, negative), signs + digits.len()))
 }
 
@@ -211,6 +221,12 @@ pub(crate) fn integer(digits: &[u8], radix: u32, negative: bool) -> Number {
     });
     match small {
         Some(int) => Number::Int(if negative { -int } else { int }),
+        None if dialect::is_jim() => {
+            // As C's `strtoull` reads it.
+            let int = u64::from_str_radix(&crate::text::utf8::to_str(digits), radix)
+                .map_or(-1, |magnitude| magnitude as i64);
+            Number::Int(if negative { int.wrapping_neg() } else { int })
+        }
         None => {
             let sign = if negative { Sign::Minus } else { Sign::Plus };
             BigInt::from_biguint(sign, magnitude(digits, radix)).into()
@@ -229,6 +245,9 @@ fn magnitude(digits: &[u8], radix: u32) -> BigUint {
 
 /// Whether `text`, which is not a number, is all digits after a leading zero, such as `08`.
 pub fn looks_like_bad_octal(text: &[u8]) -> bool {
+    if dialect::is_jim() {
+        return false;
+    }
     let text = trim_space(text);
     let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
     match unsigned {

@@ -4,6 +4,9 @@ use std::cell::Cell;
 use std::io::Write;
 use std::ops::Deref;
 
+/// Jim prints every double with this many digits.
+const JIM_PRECISION: u8 = 12;
+
 thread_local! {
     static PRECISION: Cell<u8> = const { Cell::new(0) };
 }
@@ -13,6 +16,12 @@ thread_local! {
 #[inline]
 pub fn precision() -> u8 {
     PRECISION.get()
+}
+
+/// The precision with which a double is printed now.
+#[inline]
+pub fn printed_digits() -> u8 {
+    if crate::dialect::is_jim() { JIM_PRECISION } else { precision() }
 }
 
 pub fn set_precision(digits: u8) {
@@ -97,6 +106,16 @@ pub fn print_double(double: f64, precision: u8) -> Printed {
         out.push(ryu::Buffer::new().format_finite(double).as_bytes());
         return out;
     }
+    if precision == JIM_PRECISION && (1e-4..1e11).contains(&double.abs()) {
+        let shortest = print_double(double, 0);
+        if shortest.len() <= usize::from(precision) + 1 {
+            return shortest;
+        }
+    }
+    if double.is_nan() && crate::dialect::is_jim() {
+        out.push(b"NaN");
+        return out;
+    }
     if double.is_sign_negative() {
         out.push(b"-");
     }
@@ -133,7 +152,8 @@ fn significant_digits(magnitude: f64, precision: u8) -> (Printed, i32) {
 }
 
 fn lay_out(out: &mut Printed, digits: &[u8], exponent: i32, precision: u8) {
-    if !(-4..17).contains(&exponent) {
+    let most = if precision != 0 && crate::dialect::is_jim() { precision.into() } else { 17 };
+    if !(-4..most).contains(&exponent) {
         out.push(&digits[..1]);
         if digits.len() > 1 {
             out.push(b".");

@@ -26,6 +26,7 @@ thread_local! {
 /// The compiled form of `pattern`.
 #[inline]
 pub fn compile(pattern: &Value, flags: Flags) -> Result<Rc<Regex>> {
+    let flags = Flags { dialect: crate::dialect::current(), ..flags };
     pattern.parsed(&RECENT, |regex| regex.flags == flags, || look_up(&pattern.text(), flags))
 }
 

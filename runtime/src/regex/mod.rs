@@ -3,6 +3,9 @@
 //! A pattern is parsed into a [`tree`]. Most searches are settled by the [`walk`]er, where its
 //! answer is provably Tcl's and takes linear work. The others go to [`split`], which defines the
 //! answer: it finds the match with lazy DFAs and divides it among the groups by Tcl's rules.
+//!
+//! Jim takes the first path in order of preference, as Perl does. The walker finds that too, and
+//! [`threads`] takes over when it gives up.
 
 mod about;
 mod alphabet;
@@ -20,6 +23,7 @@ mod split;
 mod substitute;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod tree;
 mod walk;
 
@@ -49,6 +53,8 @@ pub struct Flags {
     pub line_stop: bool,
     /// `^` and `$` match at newlines too.
     pub line_anchor: bool,
+    /// [`compile`] sets this to the current one.
+    pub dialect: crate::Dialect,
 }
 
 /// How much of a match the caller will read. Asking for less is quicker.
@@ -107,6 +113,7 @@ pub struct Regex {
     /// Set once the walker has given up, since it would likely do so again.
     outgrew_walker: Cell<bool>,
     general: OnceCell<Box<(Option<Alphabet>, Part)>>,
+    threads: OnceCell<threads::Threads>,
 }
 
 impl Regex {
@@ -119,6 +126,7 @@ impl Regex {
             program,
             outgrew_walker: Cell::new(false),
             general: OnceCell::new(),
+            threads: OnceCell::new(),
         })
     }
 
@@ -177,6 +185,12 @@ impl Regex {
         let tree = &self.tree;
         out.reset(tree.groups);
         with_stack_for(tree, || {
+            if tree.jim {
+                return self
+                    .threads
+                    .get_or_init(|| threads::Threads::new(tree))
+                    .find(tree, subject, out);
+            }
             let build = || Box::new((Alphabet::new(tree), Part::new(&tree.root)));
             let (alphabet, root) = &**self.general.get_or_init(build);
             let search = Search { tree, alphabet: alphabet.as_ref(), subject, spent: Cell::new(0) };

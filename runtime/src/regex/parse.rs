@@ -96,10 +96,13 @@ pub fn parse(pattern: &[u8], flags: Flags) -> Parsed<Tree> {
         folded: 0,
         notes: Notes::default(),
     };
-    parser.prefixes()?;
+    let jim = flags.dialect.is_jim();
+    if !jim {
+        parser.prefixes()?;
+    }
     let (root, _) = parser.alternatives(Nesting::default())?;
     let Parser { sets, groups, flags, depth, notes, .. } = parser;
-    Ok(Tree { root, sets, groups: groups.len(), nocase: flags.nocase, depth, notes })
+    Ok(Tree { root, sets, groups: groups.len(), nocase: flags.nocase, jim, depth, notes })
 }
 
 impl Parser<'_> {
@@ -280,7 +283,7 @@ impl Parser<'_> {
                 Escape::Backref(group) => return self.backref(group, nesting),
                 Escape::Class { class, negated } => {
                     let mut set = Set::default();
-                    set.add_class(class);
+                    set.add_class(self.reach_of(class));
                     self.set_node(set, negated)
                 }
             },
@@ -340,6 +343,11 @@ impl Parser<'_> {
             }
             _ => self.plain_char(),
         })
+    }
+
+    /// Jim's classes hold only ASCII.
+    fn reach_of(&self, class: Class) -> Class {
+        if self.flags.dialect.is_jim() { class.in_ascii() } else { class }
     }
 
     fn caret(&self) -> Node {
@@ -419,7 +427,7 @@ impl Parser<'_> {
             return self.enclosed(Nesting { unnumbered: false, ..nesting });
         }
         let negated = self.eat("!");
-        if !negated && !self.eat("=") {
+        if (!negated && !self.eat("=")) || self.flags.dialect.is_jim() {
             return Err(Fault::Quantifier);
         }
         self.notes.add(Note::Lookahead);
@@ -516,6 +524,11 @@ impl Parser<'_> {
     fn escape(&mut self) -> Parsed<Escape> {
         let before = self.rest;
         let code = self.next().ok_or(Fault::Escape)?;
+        if self.flags.dialect.is_jim()
+            && let Some(escape) = self.jim_escape(code)
+        {
+            return Ok(escape);
+        }
         if !Class::ALNUM.contains(code) {
             return Ok(Escape::Char(code));
         }
@@ -557,6 +570,22 @@ impl Parser<'_> {
         code.map(Escape::Char).ok_or(Fault::Escape)
     }
 
+    /// What Jim makes of `code` after a backslash, if not what Tcl does.
+    fn jim_escape(&mut self, code: u32) -> Option<Escape> {
+        let is_hex = self.rest.first().is_some_and(u8::is_ascii_hexdigit);
+        Some(match char::from_u32(code)? {
+            '<' => Escape::Look(Look::WordStart),
+            '>' => Escape::Look(Look::WordEnd),
+            'u' if let Some((code, length)) = crate::text::escape::braced_code(self.rest) => {
+                self.rest = &self.rest[length..];
+                Escape::Char(code)
+            }
+            'u' | 'U' | 'x' if is_hex => return None,
+            letter if "AZmMdDsSwWbefnrtv".contains(letter) => return None,
+            _ => Escape::Char(code),
+        })
+    }
+
     /// Reads `digits` as a back reference if they can be one, and otherwise as octal.
     fn numeric_escape(&mut self, digits: &[u8]) -> Parsed<Escape> {
         let all = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -582,13 +611,13 @@ impl Parser<'_> {
         let mut set = Set::default();
         let mut is_first = true;
         while is_first || !self.eat("]") {
-            if !is_first && self.sees_range_dash() {
+            if !is_first && self.sees_range_dash() && !self.flags.dialect.is_jim() {
                 return Err(Fault::Range);
             }
             is_first = false;
             let (first, last) = match self.member()? {
                 Member::Class(class) => {
-                    set.add_class(class);
+                    set.add_class(self.reach_of(class));
                     continue;
                 }
                 Member::Char(first) if self.sees_range_dash() && self.eat("-") => {
@@ -620,10 +649,11 @@ impl Parser<'_> {
     }
 
     fn member(&mut self) -> Parsed<Member> {
-        if self.eat("[.") {
+        let has_collation = !self.flags.dialect.is_jim();
+        if has_collation && self.eat("[.") {
             return self.collating_element(".]").map(Member::Char);
         }
-        if self.eat("[=") {
+        if has_collation && self.eat("[=") {
             self.notes.add(Note::Locale);
             return self.collating_element("=]").map(Member::Equivalents);
         }
@@ -637,9 +667,11 @@ impl Parser<'_> {
         }
         if self.flavour == Flavour::Advanced && self.eat("\\") {
             self.notes.add(Note::NonPosix);
+            let escaped = self.rest.first().copied().unwrap_or_default();
             return match self.escape()? {
                 Escape::Char(code) => Ok(Member::Char(code)),
                 Escape::Class { class, negated: false } => Ok(Member::Class(class)),
+                Escape::Look(_) if self.flags.dialect.is_jim() => Ok(Member::Char(escaped.into())),
                 _ => Err(Fault::Escape),
             };
         }

@@ -127,6 +127,8 @@ pub enum Proof {
     MixedChain,
     /// None in advance. Every path is tried, and the best end must be reached by only one.
     Uniqueness,
+    /// The answer is Jim's, which is the first path whatever the pattern.
+    First,
 }
 
 /// How to find the positions at which a match may begin.
@@ -179,6 +181,8 @@ impl Program {
             return None;
         }
         let proof = match items.iter().all(|item| is_chain(item) && !item.traits().mixed) {
+            true if traits.mixed && tree.jim => Proof::First,
+            false if tree.jim => Proof::First,
             true if traits.mixed => Proof::MixedChain,
             true => Proof::Chain,
             false => Proof::Uniqueness,
@@ -187,15 +191,17 @@ impl Program {
             ops: Vec::with_capacity(2 * items.len() + 1),
             tables: tree.sets.iter().cloned().map(Table::new).collect(),
             joinable: false,
+            jim: tree.jim,
         };
         builder.add(&tree.root)?;
         builder.push(Op::Match);
         let Builder { mut ops, tables, .. } = builder;
 
-        let prefer = traits.prefer.unwrap_or(Prefer::Longest);
+        let prefer = traits.prefer.filter(|_| proof != Proof::First).unwrap_or(Prefer::Longest);
         let openings = openings(&ops, &tables);
         for (op, next) in ops.iter_mut().zip(&openings[1..]) {
             if let Op::Run(run) = op {
+                let prefer = if proof == Proof::First { run.prefer } else { prefer };
                 let may_stop_early =
                     next.may_accept && !(next.accepts && prefer == Prefer::Longest);
                 let overlaps = next.bytes.meets(tables[run.set as usize].first_bytes());
@@ -331,6 +337,7 @@ struct Builder {
     tables: Vec<Table>,
     /// Whether the last op may grow, because nothing jumps to the place after it.
     joinable: bool,
+    jim: bool,
 }
 
 impl Builder {
@@ -413,12 +420,14 @@ impl Builder {
             self.push(Op::Run(Run { set, min, max, prefer, takes_all: false }));
             return Some(());
         }
-        if max == UNBOUNDED && body.may_be_empty() {
+        if (max == UNBOUNDED && body.may_be_empty())
+            || (self.jim && prefer == Some(Prefer::Shortest))
+        {
             return None;
         }
         let groups = body.groups();
         let iteration = |builder: &mut Builder| {
-            if max > 1 && !groups.is_empty() {
+            if max > 1 && !groups.is_empty() && !builder.jim {
                 builder.push(Op::Clear(2 * groups.start as usize..2 * groups.end as usize));
             }
             builder.add(body)

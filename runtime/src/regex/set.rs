@@ -100,6 +100,10 @@ impl Class {
     pub fn contains(self, code: u32) -> bool {
         if code < 0x80 { self.ascii >> code & 1 != 0 } else { self.kinds & kind_of(code) != 0 }
     }
+
+    pub fn in_ascii(self) -> Class {
+        Class { kinds: 0, ..self }
+    }
 }
 
 /// No character above this has another case.

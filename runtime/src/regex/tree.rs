@@ -134,6 +134,8 @@ pub struct Tree {
     pub sets: Vec<Set>,
     pub groups: usize,
     pub nocase: bool,
+    /// Whether the first path in order of preference is the match.
+    pub jim: bool,
     /// How deeply parentheses nest.
     pub depth: usize,
     pub notes: super::about::Notes,

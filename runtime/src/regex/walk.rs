@@ -90,7 +90,8 @@ pub fn find(
         furthest: 0,
     };
     let exhaustive = program.proof == Proof::Uniqueness && want != Want::Existence;
-    let goal = Goal { exhaustive, prefer: Some(program.prefer), end: None };
+    let prefer = (program.proof != Proof::First).then_some(program.prefer);
+    let goal = Goal { exhaustive, prefer, end: None };
     // The landmark has told all it can about the starts before `unsurveyed`.
     let (mut from, mut unsurveyed) = (0, 0);
     loop {
@@ -109,7 +110,7 @@ pub fn find(
             let is_settled = !walker.ambiguous || want != Want::Groups;
             return Ok(if is_settled { Outcome::Match } else { Outcome::Ambiguous });
         }
-        if exhaustive {
+        if exhaustive || program.proof == Proof::First {
             walker.captures.slots.fill(UNSET);
         }
         from = match program.leading_run {
@@ -300,7 +301,8 @@ impl Walker<'_> {
         if let Some(saved) = self.captures.slots.get_mut(slot) {
             let position = std::mem::replace(saved, position);
             // Every path through a chain sets every slot again.
-            if !choices.is_empty() && self.program.proof == Proof::Uniqueness {
+            if !choices.is_empty() && matches!(self.program.proof, Proof::Uniqueness | Proof::First)
+            {
                 choices.push(Choice::Restore { slot, position });
             }
         }

@@ -1,6 +1,7 @@
 //! Backslash sequences, as scripts and lists use them.
 
 use super::utf8;
+use crate::dialect;
 
 /// The character for the sequence at the start of `text`, which is a backslash, and its length.
 pub fn decode(text: &[u8]) -> (u32, usize) {
@@ -45,6 +46,37 @@ pub fn decode(text: &[u8]) -> (u32, usize) {
     }
 }
 
+/// The bytes for the sequence at the start of `text`, how many they are, and its length.
+#[inline]
+pub fn expand(text: &[u8]) -> ([u8; 4], usize, usize) {
+    let (mut code, mut length) = decode(text);
+    if differs(text, code) && dialect::is_jim() {
+        if text[1] != b'u' {
+            return ([code as u8, 0, 0, 0], 1, length);
+        }
+        (code, length) = braced_code(&text[2..]).map_or((code, length), |it| (it.0, 2 + it.1));
+    }
+    let (bytes, count) = utf8::encode(code);
+    (bytes, count, length)
+}
+
+/// Whether Jim reads a sequence otherwise: `\xff` and `\377` are bytes, and it has `\u{...}`.
+#[inline]
+fn differs(text: &[u8], code: u32) -> bool {
+    matches!(text, [_, b'x' | b'0'..=b'7', ..] if code >= 0x80) || text.starts_with(b"\\u{")
+}
+
+/// Whether the dialects disagree on any sequence in `text`.
+pub(crate) fn depends_on_dialect(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'\\', text).any(|at| differs(&text[at..], decode(&text[at..]).0))
+}
+
+/// The character whose number is in braces at the start of `text`, and the length with the braces.
+pub(crate) fn braced_code(text: &[u8]) -> Option<(u32, usize)> {
+    let (code, length) = digits(text.strip_prefix(b"{")?, 16, 8, 0x1f_ffff);
+    (length > 0 && text.get(1 + length) == Some(&b'}')).then_some((code, length + 2))
+}
+
 /// Reads at most `most` digits, stopping before the number would pass `max`.
 fn digits(text: &[u8], radix: u32, most: usize, max: u32) -> (u32, usize) {
     let (mut code, mut length) = (0, 0);
@@ -61,8 +93,8 @@ fn digits(text: &[u8], radix: u32, most: usize, max: u32) -> (u32, usize) {
 pub fn push_unescaped(out: &mut Vec<u8>, mut text: &[u8]) {
     while let Some(at) = memchr::memchr(b'\\', text) {
         out.extend_from_slice(&text[..at]);
-        let (code, length) = decode(&text[at..]);
-        utf8::push(out, code);
+        let (bytes, count, length) = expand(&text[at..]);
+        out.extend_from_slice(&bytes[..count]);
         text = &text[at + length..];
     }
     out.extend_from_slice(text);

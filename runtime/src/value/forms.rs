@@ -3,7 +3,7 @@
 use super::{Value, View};
 use crate::budget::{self, Buffer};
 use crate::text::{Text, utf8};
-use crate::{Dict, List, Result, dict, list};
+use crate::{Dict, List, Result, dialect, dict, list};
 use num_bigint::BigInt;
 use std::any::Any;
 use std::borrow::Cow;
@@ -17,8 +17,27 @@ pub(super) struct Forms {
     list: OnceCell<Value>,
     /// A value whose own form is a dict.
     dict: OnceCell<Value>,
+    /// In place of those two, for a text that the dialects read differently: each one's reading.
+    dialectal: OnceCell<Box<[[OnceCell<Value>; 2]; 2]>>,
     /// A form that can be replaced, and so is handed out only as a counted reference.
     other: Cell<Option<Rc<dyn Any>>>,
+}
+
+impl Forms {
+    fn reading(&self, kind: list::Kind) -> Option<&Value> {
+        self.dialectal.get()?[dialect::current() as usize][kind as usize].get()
+    }
+
+    /// Where a list or a dict that has just been parsed is kept.
+    #[inline]
+    fn place(&self, kind: list::Kind, is_dialectal: bool) -> &OnceCell<Value> {
+        match kind {
+            _ if is_dialectal => &self.dialectal.get_or_init(Box::default)
+                [dialect::current() as usize][kind as usize],
+            list::Kind::List => &self.list,
+            list::Kind::Dict => &self.dict,
+        }
+    }
 }
 
 struct CachedBytes(Buffer<u8>);
@@ -120,9 +139,14 @@ impl Value {
 
     #[inline(never)]
     fn convert_to_list(&self) -> Result<Cow<'_, [Value]>> {
+        if let Some(reading) = self.forms().and_then(|forms| forms.reading(list::Kind::List)) {
+            return reading.list();
+        }
+        let mut is_dialectal = false;
+        let mut parse = |text: &[u8]| list::parse_noting(text, list::Kind::List, &mut is_dialectal);
         let items = match self.view() {
             View::Text([]) => return Ok(Cow::Borrowed(&[])),
-            View::Text(text) if !list::is_bare_word(text) => list::parse(text)?,
+            View::Text(text) if !list::is_bare_word(text) => parse(text)?,
             View::Int(_) | View::Double(_) | View::Big(_) | View::Text(_) => {
                 return Ok(Cow::Borrowed(std::slice::from_ref(self)));
             }
@@ -134,12 +158,12 @@ impl Value {
                     items.extend((0..sequence.len()).map(|index| sequence.get(index)));
                     items
                 }
-                None => list::parse(&self.text())?,
+                None => parse(&self.text())?,
             },
-            View::Bytes(_) | View::List(_) => list::parse(&self.text())?,
+            View::Bytes(_) | View::List(_) => parse(&self.text())?,
         };
         let Some(forms) = self.cache() else { return Ok(Cow::Owned(items)) };
-        forms.list.get_or_init(|| List::from(items).into()).list()
+        forms.place(list::Kind::List, is_dialectal).get_or_init(|| List::from(items).into()).list()
     }
 
     /// A value with the same elements, whose own form is a list.
@@ -203,12 +227,20 @@ impl Value {
 
     #[inline(never)]
     fn convert_to_dict(&self) -> Result<Cow<'_, Dict>> {
+        if let Some(reading) = self.forms().and_then(|forms| forms.reading(list::Kind::Dict)) {
+            return reading.dict();
+        }
+        let mut is_dialectal = false;
         let dict = match self.as_list() {
             Some(items) => dict::from_pairs(items)?,
-            None => dict::from_pairs(&list::parse_as(&self.text(), list::Kind::Dict)?)?,
+            None => dict::from_pairs(&list::parse_noting(
+                &self.text(),
+                list::Kind::Dict,
+                &mut is_dialectal,
+            )?)?,
         };
         let Some(forms) = self.cache() else { return Ok(Cow::Owned(dict)) };
-        forms.dict.get_or_init(|| dict.into()).dict()
+        forms.place(list::Kind::Dict, is_dialectal).get_or_init(|| dict.into()).dict()
     }
 
     /// The value as a dict to change, copied first if it is shared.
@@ -224,7 +256,10 @@ impl Value {
     fn make_own_dict(&mut self) -> Result<()> {
         if let Cow::Owned(dict) = self.dict()? {
             *self = dict.into();
-        } else if let Some(cached) = self.forms().and_then(|forms| forms.dict.get()) {
+        } else if let Some(cached) = self
+            .forms()
+            .and_then(|forms| forms.dict.get().or_else(|| forms.reading(list::Kind::Dict)))
+        {
             *self = cached.clone();
         }
         if self.is_shared() {

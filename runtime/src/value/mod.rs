@@ -16,7 +16,7 @@ pub use string::TextRef;
 
 use crate::{Dict, List, Result};
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
+
 use std::any::Any;
 
 /// A value's own form.
@@ -107,7 +107,7 @@ conversions! {
     u64 => |int| i64::try_from(int).map_or_else(|_| BigInt::from(int).into(), Value::int);
     usize => |int| Value::from(int as u64);
     f64 => |double| Value::double(double);
-    BigInt => |big| big.to_i64().map_or_else(|| Value::boxed(big), Value::int);
+    BigInt => |big| crate::number::narrowed(&big).map_or_else(|| Value::boxed(big), Value::int);
     char => |letter| Value::from_char(letter.into());
     &str => |text| Value::from_text(text.as_bytes());
     String => |text| Value::from_text_vec(text.into_bytes());

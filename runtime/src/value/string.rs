@@ -157,7 +157,7 @@ impl Value {
             return TextRef(Inner::Printed(number::print_int(int)));
         }
         TextRef(if let Some(double) = self.as_double() {
-            let digits = if self.is_spelled_double() { 0 } else { number::precision() };
+            let digits = if self.is_spelled_double() { 0 } else { number::printed_digits() };
             Inner::Printed(number::print_double(double, digits))
         } else {
             Inner::Borrowed(self.heap_text().map_or(&[], Text::bytes))

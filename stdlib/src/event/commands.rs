@@ -74,7 +74,7 @@ fn after_form(interp: &mut Interp, word: &Value, rest: &[Value]) -> Result<Value
     let waiting = interp.state::<Waiting>();
     match (form, rest) {
         (Form::Cancel, []) => Err(Error::usage("cancel id|command")),
-        (Form::Cancel, words) => cancel(interp, &script(words)?).map(Value::from),
+        (Form::Cancel, words) => Ok(cancel(interp, &script(words)?)),
         (Form::Idle, []) => Err(Error::usage("idle script ?script ...?")),
         (Form::Idle, words) => Ok(schedule(interp, None, script(words)?)),
         (Form::Info, []) => {
@@ -115,15 +115,23 @@ fn schedule(interp: &mut Interp, delay: Option<Duration>, script: Value) -> Valu
     name(number)
 }
 
-fn cancel(interp: &mut Interp, name_or_script: &Value) -> Result<()> {
+/// In Jim the result is the milliseconds that were left.
+fn cancel(interp: &mut Interp, name_or_script: &Value) -> Value {
     let waiting = interp.state::<Waiting>();
     let mut waiting = waiting.0.borrow_mut();
     let by_script = || Some(*waiting.iter().rfind(|entry| entry.1.0 == *name_or_script)?.0);
     let found = number(name_or_script).or_else(by_script);
-    if let Some((_, ticket)) = found.and_then(|number| waiting.remove(&number)) {
-        super::cancel(interp, ticket);
+    let Some((_, ticket)) = found.and_then(|number| waiting.remove(&number)) else {
+        return Value::EMPTY;
+    };
+    super::cancel(interp, ticket);
+    match ticket {
+        _ if !interp.realm().dialect().is_jim() => Value::EMPTY,
+        Ticket::Timer(due, _) => {
+            (due.saturating_duration_since(std::time::Instant::now()).as_millis() as u64).into()
+        }
+        Ticket::Idle(_) => Value::int(0),
     }
-    Ok(())
 }
 
 fn cancel_all(interp: &mut Interp) {

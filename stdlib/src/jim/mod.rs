@@ -1,16 +1,112 @@
 //! The commands of the Jim dialect. Those that behave as Tcl's do are the same rows.
 
-use rachis_runtime::{Dialect, Result};
-use rachis_vm::Interp;
+mod array;
+mod channel;
+mod child;
+mod class;
+mod collect;
+mod control;
+mod event;
+mod file;
+mod handle;
+mod history;
+mod info;
+mod json;
+mod library;
+mod list;
+mod namespace;
+mod pack;
+mod package;
+mod procedure;
+mod process;
+mod reference;
+mod shared;
+mod signal;
+mod socket;
+mod string;
+mod terminal;
+
+pub(crate) use process::{install_env, pass_env};
+
+use crate::language::math;
+use rachis_runtime::{Dialect, Dict, Result, Value, dialect};
+use rachis_vm::{Builtin, Interp, Scope};
+
+/// The version of Jim whose behaviour is followed.
+pub const VERSION: &str = "0.84";
+
+/// Each table of commands, and the namespace that it goes in.
+const TABLES: &[(&str, &[Builtin])] = &[
+    ("::", shared::COMMANDS),
+    ("::", array::COMMANDS),
+    ("::", channel::COMMANDS),
+    ("::", child::COMMANDS),
+    ("::", class::COMMANDS),
+    ("::", control::COMMANDS),
+    ("::", event::COMMANDS),
+    ("::", file::COMMANDS),
+    ("::", history::COMMANDS),
+    ("::", info::COMMANDS),
+    ("::", library::COMMANDS),
+    ("::", list::COMMANDS),
+    ("::", namespace::COMMANDS),
+    ("::", pack::COMMANDS),
+    ("::", package::COMMANDS),
+    ("::", procedure::COMMANDS),
+    ("::", process::COMMANDS),
+    ("::", reference::COMMANDS),
+    ("::", signal::COMMANDS),
+    ("::", socket::COMMANDS),
+    ("::", string::COMMANDS),
+    ("::json", json::COMMANDS),
+    ("::tcl", &[shared::tcl("prefix"), shared::tcl("Bgerror")]),
+    ("::tcl::mathfunc", math::FUNCTIONS),
+];
 
 /// Makes the current realm, which must be empty, a Jim interpreter with every command.
 pub fn install(interp: &mut Interp) -> Result<()> {
     interp.realm().set_dialect(Dialect::Jim);
-    crate::install(interp)
+    dialect::set_calculator(rachis_vm::calculate);
+    for (namespace, table) in TABLES {
+        interp.install(namespace, table)?;
+    }
+    if interp.realm().parent().is_none() {
+        interp.install("::", signal::ROOT_COMMANDS)?;
+    }
+    let platform = platform(interp);
+    interp.set_var(&"::tcl_platform".into(), platform)?;
+    interp.set_var(&"::auto_path".into(), Value::EMPTY)?;
+    if !interp.realm().is_safe() {
+        install_env(interp)?;
+        package::initialize(interp)?;
+    }
+
+    Ok(())
 }
 
 /// The same, without whatever reaches outside the interpreter.
 pub fn install_safe(interp: &mut Interp) -> Result<()> {
-    interp.realm().set_dialect(Dialect::Jim);
-    crate::child::install_safe(interp)
+    interp.realm().set_safe(true);
+    install(interp)
+}
+
+/// Runs the scripts that were deferred at the top level, as the end of a shell or a child does.
+pub fn finish(interp: &mut Interp) -> Result<()> {
+    interp.in_scope(Scope::GLOBAL, Interp::run_deferred)
+}
+
+fn platform(interp: &Interp) -> Value {
+    let order = if cfg!(target_endian = "big") { "bigEndian" } else { "littleEndian" };
+    let fields: [(&str, Value); 9] = [
+        ("engine", "Jim".into()),
+        ("os", if interp.realm().is_safe() { "unknown" } else { std::env::consts::OS }.into()),
+        ("platform", "unix".into()),
+        ("pathSeparator", ":".into()),
+        ("byteOrder", order.into()),
+        ("threaded", false.into()),
+        ("bootstrap", false.into()),
+        ("pointerSize", size_of::<usize>().into()),
+        ("wordSize", size_of::<i64>().into()),
+    ];
+    fields.into_iter().collect::<Dict>().into()
 }

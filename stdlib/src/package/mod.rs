@@ -50,6 +50,9 @@ pub fn run_file(interp: &mut Interp, path: &Value, script: &Value, direct: bool)
         let outcome = outcome.map_err(|error| error.with_place(format_args!("file \"{name}\"")));
         interp.absorb_return(outcome).map(Step::Done)
     });
+    if interp.realm().dialect().is_jim() {
+        return interp.push_file(path, script, 1, direct);
+    }
     let absolute = std::path::absolute(&*path.to_str())
         .map(|absolute| absolute.to_string_lossy().into_owned());
     interp.push_file(&absolute.map_or_else(|_| path.clone(), Value::from), script, 1, direct)

@@ -40,12 +40,18 @@ pub fn encoding(interp: &mut Interp) -> Encoding {
     encoding
 }
 
-/// A name or an argument, as the system wants it.
+/// A name or an argument, as the system wants it. Jim's strings are bytes already.
 pub fn to_native(interp: &mut Interp, text: &[u8]) -> Result<OsString> {
+    if interp.realm().dialect().is_jim() {
+        return Ok(unix::os_string(text.to_vec()));
+    }
     encoding(interp).encode(text).map(unix::os_string)
 }
 
 pub fn from_native(interp: &mut Interp, text: impl AsRef<OsStr>) -> Result<Value> {
+    if interp.realm().dialect().is_jim() {
+        return Ok(Value::from_text(text.as_ref().as_encoded_bytes()));
+    }
     encoding(interp).decode_value(text.as_ref().as_encoded_bytes())
 }
 

@@ -35,6 +35,10 @@ pub fn get(interp: &mut Interp, name: &str) -> Option<Value> {
 
 /// Gives a process the environment that scripts see.
 pub fn pass_to(interp: &mut Interp, command: &mut Command) {
+    if interp.realm().dialect().is_jim() {
+        crate::jim::pass_env(interp, command);
+        return;
+    }
     if !inherits(interp) {
         command.env_clear();
     }
@@ -74,6 +78,9 @@ fn watch(
 
 /// Creates `env`. Its elements are made at once, because a link to one fires none of its traces.
 pub fn install_env(interp: &mut Interp) -> Result<()> {
+    if interp.realm().dialect().is_jim() {
+        return crate::jim::install_env(interp);
+    }
     let array = interp.ensure_array(&"::env".into(), "set")?;
     if inherits(interp) {
         for (name, value) in std::env::vars_os() {

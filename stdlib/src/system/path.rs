@@ -7,7 +7,12 @@ use rachis_vm::Interp;
 use std::path::{Component, PathBuf};
 
 pub fn is_absolute(name: &[u8]) -> bool {
-    matches!(name.first(), Some(b'/' | b'~'))
+    name.starts_with(b"/") || names_home(name)
+}
+
+/// Whether a name starts with `~`, which in Jim is an ordinary character.
+pub fn names_home(name: &[u8]) -> bool {
+    name.starts_with(b"~") && !rachis_runtime::dialect::is_jim()
 }
 
 fn components(name: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -18,7 +23,7 @@ fn components(name: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub fn split(name: &[u8]) -> Vec<Value> {
     let mut parts: Vec<Value> = name.starts_with(b"/").then(|| "/".into()).into_iter().collect();
     for part in components(name) {
-        let guarded = !parts.is_empty() && part[0] == b'~';
+        let guarded = !parts.is_empty() && names_home(part);
         parts.push(if guarded {
             Value::from_text_vec([b"./", part].concat())
         } else {
@@ -37,7 +42,7 @@ pub fn join(names: &[Value]) -> Value {
         if is_absolute(name) {
             joined.clear();
             joined.extend(name.starts_with(b"/").then_some(b'/'));
-        } else if !joined.is_empty() && name.starts_with(b"./~") {
+        } else if !joined.is_empty() && name.strip_prefix(b"./").is_some_and(names_home) {
             name = &name[2..];
         }
         components(name).for_each(|part| push(&mut joined, part));
@@ -61,7 +66,7 @@ pub fn extension_start(name: &[u8]) -> usize {
 /// The directory and the last part of a name. A lone `~user` is looked up, since it hides both.
 pub fn directory_and_tail(interp: &mut Interp, name: &Value) -> Result<(Value, Value)> {
     let mut parts = split(&name.text());
-    if parts.len() == 1 && name.text().starts_with(b"~") {
+    if parts.len() == 1 && names_home(&name.text()) {
         parts = split(&expand_home(interp, name)?.text());
     }
     Ok(match parts.as_slice() {
@@ -75,7 +80,9 @@ pub fn directory_and_tail(interp: &mut Interp, name: &Value) -> Result<(Value, V
 /// Replaces a leading `~` or `~user` with the home directory.
 pub fn expand_home(interp: &mut Interp, name: &Value) -> Result<Value> {
     let text = name.text();
-    let Some(rest) = text.strip_prefix(b"~") else { return Ok(name.clone()) };
+    let Some(rest) = text.strip_prefix(b"~").filter(|_| names_home(&text)) else {
+        return Ok(name.clone());
+    };
     let (user, rest) = rest.split_at(memchr::memchr(b'/', rest).unwrap_or(rest.len()));
     let mut home = if user.is_empty() {
         environment::get(interp, "HOME").ok_or_else(|| {

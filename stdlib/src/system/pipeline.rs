@@ -125,7 +125,7 @@ impl Plan {
     /// Starts the processes, with pipes for the script to use in the directions of `mode`.
     pub fn start(self, interp: &mut Interp, mode: Mode, errors: Errors) -> Result<Job> {
         burst::settle();
-        reap(interp);
+        reap_unless_awaited(interp);
         let mut job = Job::default();
         match self.launch(interp, mode, errors, &mut job) {
             Ok(()) => Ok(job),
@@ -180,8 +180,10 @@ impl Action {
             Action::Write => ("write", Mode::WRITE, OpenFlags::CREATE | OpenFlags::TRUNC),
             Action::Append => ("write", Mode::WRITE, OpenFlags::CREATE | OpenFlags::APPEND),
             Action::Feed => {
-                let (file, bytes) =
-                    (scratch_file(interp, "input")?, encoding(interp).encode(&operand.text())?);
+                let (file, bytes) = (
+                    scratch_file(interp, "input")?,
+                    to_native(interp, &operand.text())?.into_encoded_bytes(),
+                );
                 let filled = file.write_all(&bytes).and_then(|()| Ok(file.seek(0, Origin::Start)?));
                 filled.map_err(|fault| {
                     fault.explain(format_args!("couldn't create input file for command"))
@@ -258,7 +260,14 @@ pub struct Job {
 #[derive(Default)]
 struct Detached(RefCell<Vec<Child>>);
 
-fn reap(interp: &mut Interp) {
+/// Jim's `wait` can ask how a process ended, however long ago.
+fn reap_unless_awaited(interp: &mut Interp) {
+    if !interp.realm().dialect().is_jim() {
+        reap(interp);
+    }
+}
+
+pub fn reap(interp: &mut Interp) {
     interp
         .shared::<Detached>()
         .0
@@ -269,6 +278,9 @@ fn reap(interp: &mut Interp) {
 /// Everything left to read, as text.
 fn read_text(interp: &mut Interp, source: &Descriptor) -> Io<Vec<u8>> {
     let mut bytes = source.read_to_end()?;
+    if interp.realm().dialect().is_jim() {
+        return Ok(bytes);
+    }
     if let std::borrow::Cow::Owned(text) = encoding(interp).decode(&bytes)? {
         bytes = text;
     }
@@ -296,7 +308,7 @@ impl Job {
     /// Leaves the processes to run on their own.
     pub fn detach(self, interp: &mut Interp) {
         interp.shared::<Detached>().0.borrow_mut().extend(self.children);
-        reap(interp);
+        reap_unless_awaited(interp);
     }
 
     pub fn read_output(&mut self, interp: &mut Interp) -> Result<Vec<u8>> {
@@ -313,7 +325,10 @@ impl Job {
     ) -> Result<Value> {
         let endings = self.children.iter_mut().map(|child| Ok((child.id(), wait(child)?)));
         let (endings, errors): (Io<Vec<_>>, _) = (endings.collect(), self.errors.take());
-        self.detach(interp);
+        if endings.is_err() {
+            self.detach(interp);
+        }
+        let is_jim = interp.realm().dialect().is_jim();
         let (mut code, mut exited_abnormally) = (None, false);
         for (id, ending) in endings
             .map_err(|fault| fault.explain(format_args!("error waiting for process to exit")))?
@@ -325,7 +340,12 @@ impl Job {
                 }
                 Ending::Killed { name, message } => {
                     code = Some(list_of!["CHILDKILLED", id, name, message]);
-                    text.extend(format!("child killed: {message}\n").bytes());
+                    let report = if is_jim {
+                        format!("child killed by signal {name}\n")
+                    } else {
+                        format!("child killed: {message}\n")
+                    };
+                    text.extend(report.bytes());
                 }
             }
         }
@@ -335,14 +355,14 @@ impl Job {
         let complaints = complaints
             .map_err(|fault| fault.explain(format_args!("error reading stderr output file")))?;
         text.extend_from_slice(&complaints);
-        if exited_abnormally && complaints.is_empty() {
+        if exited_abnormally && complaints.is_empty() && (text.is_empty() || !is_jim) {
             text.extend_from_slice(b"child process exited abnormally");
         }
         text.pop_if(|last| *last == b'\n' && !keep_newline);
         let text = Value::from_text_vec(text);
         match code {
             Some(code) => Err(Error::new(text).with_code(code)),
-            None if complaints.is_empty() => Ok(text),
+            None if complaints.is_empty() || is_jim => Ok(text),
             None => Err(Error::new(text)),
         }
     }

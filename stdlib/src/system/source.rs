@@ -33,11 +33,17 @@ pub fn read_script(interp: &mut Interp, name: &Value, stated: Option<Encoding>) 
 }
 
 fn read(interp: &mut Interp, path: &Path, name: &Value, stated: Option<Encoding>) -> Result<Value> {
+    let bytes = read_bytes(path, name)?;
+    if stated.is_none() && interp.realm().dialect().is_jim() {
+        return Ok(Value::from_text_vec(bytes));
+    }
+    script::decode(bytes, stated, encoding(interp)).map(Value::from_text_vec)
+}
+
+pub fn read_bytes(path: &Path, name: &Value) -> Result<Vec<u8>> {
     let file = Descriptor::open(path, Mode::READ, OpenFlags::empty(), 0);
     let bytes = file.map_err(Fault::from).and_then(|file| file.read_to_end());
-    let bytes =
-        bytes.map_err(|fault| fault.explain(format_args!("couldn't read file \"{name}\"")))?;
-    script::decode(bytes, stated, encoding(interp)).map(Value::from_text_vec)
+    bytes.map_err(|fault| fault.explain(format_args!("couldn't read file \"{name}\"")))
 }
 
 /// Runs a script file in the current scope. `is_main` is for the file that a shell was given.

@@ -208,6 +208,9 @@ impl Ensemble {
         words: &mut [Value],
     ) -> Result<Step> {
         let Some(word) = words.get(1 + self.parameters.get()) else {
+            if interp.is_jim() && command.namespace().is_global() {
+                return Err(crate::subcommand::missing(&words[0]));
+            }
             let mut shown = vec![words[0].clone()];
             shown.extend_from_slice(&self.config().parameters.list()?);
             let forms = vec!["subcommand ?arg ...?".into()];
@@ -215,6 +218,9 @@ impl Ensemble {
         };
         match self.target(word) {
             Some(target) => self.forward(interp, &target, words),
+            None if interp.is_jim() && !self.table.is_empty() => {
+                crate::subcommand::unknown(&words[0], self.table, &words[1..]).map(Step::Done)
+            }
             None => self.call_unknown(interp, command, words),
         }
     }

@@ -6,6 +6,7 @@ mod ensemble;
 mod invoke;
 mod pending;
 mod procedure;
+mod signature;
 mod table;
 mod trace;
 
@@ -16,6 +17,7 @@ pub(crate) use invoke::Words;
 pub(crate) use pending::Pending;
 pub(crate) use procedure::Direct;
 pub use procedure::{Entry, FrameContext, OnStack, Parameter, Procedure};
+pub use signature::Signature;
 pub use trace::{CommandEvents, CommandTrace};
 
 use crate::{Interp, Namespace, Step};

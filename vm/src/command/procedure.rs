@@ -1,10 +1,11 @@
 //! Procedures: the bodies of procs, lambdas and methods, and passing arguments to them.
 
-use super::Command;
+use super::signature::Role;
+use super::{Command, Signature};
 use crate::code::{Code, Purpose};
 use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
-use crate::{Interp, Namespace, Origin, Step};
+use crate::{Interp, Namespace, Origin, Step, Var};
 use rachis_runtime::error::Usage;
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::any::Any;
@@ -40,6 +41,9 @@ pub struct Procedure {
     required: usize,
     body: Value,
     instance_variables: Vec<Value>,
+    /// Variables that are made links before the body starts.
+    linked: Vec<Value>,
+    signature: Option<Box<Signature>>,
     origin: Option<Origin>,
     code: RefCell<Option<Rc<Code>>>,
 }
@@ -94,11 +98,55 @@ impl Procedure {
     pub fn new(parameters: &Value, body: Value) -> Result<Procedure> {
         let parameters =
             parameters.list()?.iter().map(Parameter::parse).collect::<Result<Vec<_>>>()?;
+        let variadic = parameters.last().is_some_and(|last| last.name == "args");
+        Procedure::from_parameters(parameters, variadic, body)
+    }
+
+    /// A procedure of Jim's. Whoever calls it may also link the variables in `linked`.
+    pub fn for_jim(
+        parameters: &Value,
+        statics: Vec<(Value, Rc<Var>)>,
+        mut linked: Vec<Value>,
+        body: Value,
+    ) -> Result<Procedure> {
+        let (signature, parameters) = Signature::parse(parameters, statics)?;
+        let references =
+            parameters.iter().zip(&signature.roles).filter(|it| *it.1 == Role::Reference);
+        linked.extend(
+            references
+                .map(|it| &it.0.name)
+                .chain(signature.statics.iter().map(|it| &it.0))
+                .cloned(),
+        );
+        let mut procedure = Procedure::from_parameters(
+            parameters,
+            signature.roles.last() == Some(&Role::Rest),
+            body,
+        )?;
+        if !signature.is_plain() {
+            // No number of arguments then suits the usual ways in.
+            (procedure.variadic, procedure.required) = (true, usize::MAX);
+        }
+        Ok(Procedure { linked, signature: Some(Box::new(signature)), ..procedure })
+    }
+
+    pub fn signature(&self) -> Option<&Signature> {
+        self.signature.as_deref()
+    }
+
+    pub fn origin(&self) -> Option<&Origin> {
+        self.origin.as_ref()
+    }
+
+    fn from_parameters(
+        parameters: Vec<Parameter>,
+        variadic: bool,
+        body: Value,
+    ) -> Result<Procedure> {
         if parameters.len() > MOST_PARAMETERS {
             return Err(error!("too many parameters: the limit is {MOST_PARAMETERS}")
                 .with_code("TCL LIMIT STACK"));
         }
-        let variadic = parameters.last().is_some_and(|last| last.name == "args");
         let fixed = &parameters[..parameters.len() - usize::from(variadic)];
         let required = fixed.iter().rposition(|it| it.default.is_none()).map_or(0, |last| last + 1);
         Ok(Procedure {
@@ -107,6 +155,8 @@ impl Procedure {
             required,
             body,
             instance_variables: Vec::new(),
+            linked: Vec::new(),
+            signature: None,
             origin: None,
             code: RefCell::default(),
         })
@@ -119,6 +169,8 @@ impl Procedure {
             parameters,
             body,
             instance_variables: names,
+            linked: self.linked.clone(),
+            signature: self.signature.clone(),
             origin: self.origin.clone(),
             code: RefCell::default(),
             ..*self
@@ -139,7 +191,7 @@ impl Procedure {
     }
 
     fn fixed(&self) -> usize {
-        self.parameters.len() - usize::from(self.variadic)
+        self.parameters.len().saturating_sub(self.variadic.into())
     }
 
     #[inline]
@@ -152,7 +204,12 @@ impl Procedure {
     fn compile(&self, interp: &Interp, namespace: &Rc<Namespace>) -> Rc<Code> {
         let names: Vec<Value> = self.parameters.iter().map(|it| it.name.clone()).collect();
         let mut code = interp.compile(namespace, Purpose::Script, |compiler| {
-            compiler.procedure(&names, &self.instance_variables, &self.body.text())
+            compiler.linked_procedure(
+                &names,
+                &self.instance_variables,
+                &self.linked,
+                &self.body.text(),
+            )
         });
         (code.parameters, code.variadic) = (names.len(), self.variadic);
         code.origin = self.origin.clone();
@@ -187,10 +244,17 @@ impl Procedure {
 
     #[cold]
     fn usage(&self, name: Value, context: Option<&Rc<dyn FrameContext>>) -> Error {
-        // Unlike a builtin's, a proc's name is quoted.
-        let mut words = vec![Value::from(vec![name])];
+        // Unlike a builtin's, a Tcl proc's name is quoted.
+        let mut words = vec![if self.signature.is_some() { name } else { Value::from(vec![name]) }];
         if let Some(context) = context {
             context.complete_words(&mut words);
+        }
+        if let Some(signature) = &self.signature {
+            return Error::from_usage(Usage {
+                words,
+                forms: vec![signature.usage(&self.parameters)],
+                named: true,
+            });
         }
         words.extend(self.parameters[..self.fixed()].iter().map(|it| match it.default {
             Some(_) => format!("?{}?", it.name).into(),
@@ -305,6 +369,17 @@ impl Interp {
         let fits = count >= procedure.required && (count <= fixed || procedure.variadic);
         if !fits || depth >= self.frame_limit {
             cold_path();
+            if procedure.required == usize::MAX
+                && let Some(signature) = &procedure.signature
+            {
+                return self.enter_by_signature(
+                    procedure,
+                    signature,
+                    namespace,
+                    base..base + count + 1,
+                    context,
+                );
+            }
             let name = self.fiber.stack[base].take_value().unwrap_or_default();
             self.fiber.stack[base..=base + count].iter_mut().for_each(Slot::release);
             return Err(if fits {
@@ -327,6 +402,56 @@ impl Interp {
         {
             slot.overwrite(Slot::EMPTY);
         }
+        Ok(())
+    }
+
+    /// Passes the words on the stack in one of the ways that only Jim has.
+    #[inline(never)]
+    fn enter_by_signature(
+        &mut self,
+        procedure: &Procedure,
+        signature: &Signature,
+        namespace: Rc<Namespace>,
+        words: std::ops::Range<usize>,
+        context: Option<Rc<dyn FrameContext>>,
+    ) -> Result<()> {
+        let base = words.start;
+        let mut words: Vec<Value> = self.fiber.stack[words]
+            .iter_mut()
+            .map(|slot| slot.take_value().unwrap_or_default())
+            .collect();
+        let values = signature
+            .assign(&procedure.parameters, &words[1..])
+            .ok_or_else(|| procedure.usage(words[0].clone(), context.as_ref()))?;
+        self.check_depth()?;
+        let mut slots = vec![Slot::from(words[0].clone())];
+        for (value, &role) in values.into_iter().zip(&signature.roles) {
+            slots.push(match role {
+                Role::Reference => {
+                    self.get_var(&value)?;
+                    Slot::alias(self.cell_in_scope(self.scope(), &value)?)
+                }
+                _ => value.into(),
+            });
+        }
+        if let Some(context) = &context {
+            let args = words.split_off(1);
+            context.complete_words(&mut words);
+            words.extend(args);
+        }
+        let (code, scope) =
+            (procedure.code(self, &namespace), Scope(self.fiber.frames.len() as u32));
+        slots.resize_with(code.unit.variables.len(), Slot::default);
+        let frame = self.fiber.push(code.clone(), namespace, scope, FrameKind::Proc, base);
+        (frame.extra().words, frame.context) = (Some(words.into()), context);
+        for (name, cell) in &signature.statics {
+            match code.unit.names.get(name).map(|reg| reg.index()) {
+                Some(index) if index <= code.parameters => {}
+                Some(index) => slots[index] = Slot::alias(cell.clone()),
+                None => drop(frame.extra().variables.insert(name, Slot::alias(cell.clone()))),
+            }
+        }
+        self.fiber.stack[base..].iter_mut().zip(slots).for_each(|(slot, new)| slot.overwrite(new));
         Ok(())
     }
 }

@@ -251,6 +251,24 @@ impl Interp {
         Ok(())
     }
 
+    /// Takes a command out of its namespace without deleting it. It can still be called.
+    pub fn withdraw_command(&mut self, command: &Rc<Command>) {
+        self.remove_command(command, &command.namespace(), &command.name());
+        self.invalidate_for(command);
+    }
+
+    /// Puts a withdrawn command back, in place of whatever has its name.
+    pub fn restore_command(&mut self, command: &Rc<Command>) {
+        let (namespace, name) = (command.namespace(), command.name());
+        if let Some(usurper) = namespace.command(&name) {
+            self.delete_command(&usurper);
+        }
+        if namespace.is_dead() {
+            return self.delete_command(command);
+        }
+        self.enter_command(&namespace, &name, command);
+    }
+
     /// Moves a global command of the current realm to its hidden commands.
     pub fn hide_command(&mut self, command: &Rc<Command>, hidden_name: &Value) -> Result<()> {
         if !command.namespace().is_global() {

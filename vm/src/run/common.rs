@@ -147,6 +147,40 @@ handlers! { |interp, w|
         w.consume(src);
         Some(updated)
     },
+    GetEntry { dst, array, key } => {
+        let name = w.value(key)?.clone();
+        let value = with_dict(interp, w, array, |dict| dict.as_dict()?.get(&name).cloned())?;
+        w.consume(key);
+        Some(store(interp, w, dst, value))
+    },
+    EntryExists { dst, array, key } => {
+        let name = w.value(key)?.clone();
+        let exists = with_dict(interp, w, array, |dict| Some(dict.as_dict()?.contains(&name)))?;
+        w.consume(key);
+        Some(store(interp, w, dst, exists.into()))
+    },
+    UpdateEntry { edit, array, key, src } => {
+        let (name, args) = (w.value(key)?.clone(), [w.value(src)?.clone()]);
+        let updated = with_dict(interp, w, array, |dict| op::edit_entry(edit, dict, &name, &args, false))?;
+        w.consume(key);
+        w.consume(src);
+        Some(updated.map(drop))
+    },
+    ModifyEntry { edit, array, args, count, keep } => {
+        let (key, operands) = Slot::as_values(w.run(args, count.into()))?.split_first()?;
+        let result = with_dict(interp, w, array, |dict| op::edit_entry(edit, dict, key, operands, keep))?;
+        w.run(args, count.into()).iter_mut().for_each(Slot::release);
+        Some(result.and_then(|kept| kept.map_or(Ok(()), |value| store(interp, w, args, value))))
+    },
+    UnsetEntry { array, key } => {
+        let name = w.value(key)?.clone();
+        with_dict(interp, w, array, |dict| {
+            dict.as_dict()?;
+            dict.dict_mut().ok()?.remove(&name)
+        })?;
+        w.consume(key);
+        Some(Ok(()))
+    },
     Global { var, name } => link_outer(interp, w, var, name, true),
     Variable { var, name } => link_outer(interp, w, var, name, false),
     Upvar { var, level, name } => {
@@ -269,7 +303,10 @@ handlers! { |interp, w|
     Return { src, live } => {
         let result = w.take(src)?;
         let frame = interp.top_pointer();
-        let mut is_plain = !(*frame).extra.as_deref().is_some_and(Extra::has_work);
+        if (*frame).extra.as_deref().is_some_and(Extra::has_work) {
+            return Some(interp.finish_frame(result));
+        }
+        let mut is_plain = true;
         for slot in w.run(Reg::new(0), live.index()).iter_mut().filter(|slot| slot.is_counted()) {
             if needs_ceremony(slot) { is_plain = false } else { slot.release() }
         }
@@ -422,6 +459,21 @@ unsafe fn link_outer(
             return Some(Ok(()));
         }
         Some(interp.link_outer(var, &w.take(name)?, global))
+    }
+}
+
+/// Lends the value of a plain variable that is used as one of Jim's arrays.
+#[inline(always)]
+unsafe fn with_dict<T>(
+    interp: &mut Interp,
+    w: Window,
+    array: Reg,
+    work: impl FnOnce(&mut Value) -> Option<T>,
+) -> Option<T> {
+    // SAFETY: the caller's.
+    unsafe {
+        linked(interp, w, array, false);
+        with_value(w.get_mut(array), work)?
     }
 }
 

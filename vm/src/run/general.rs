@@ -6,7 +6,7 @@ use crate::variable::{Name, Place, Slot};
 use crate::{Interp, Role, Step, options};
 use rachis_compiler::bytecode::{Constant, Dst, Edit, Instruction as I, Reg, SpanKind, Src};
 use rachis_runtime::number::arith::{self, Arith, Prefix, Test};
-use rachis_runtime::number::{canonical_double, canonical_int, precision};
+use rachis_runtime::number::{canonical_double, canonical_int, printed_digits};
 use rachis_runtime::{Index, Result, Value, budget, list, text};
 use smallvec::SmallVec;
 
@@ -224,15 +224,16 @@ impl Interp {
                 self.edit(edit, var, None, &args).map(drop)
             }
             I::Modify { edit, var, args, count, keep }
-            | I::ModifyElement { edit, array: var, args, count, keep } => {
+            | I::ModifyElement { edit, array: var, args, count, keep }
+            | I::ModifyEntry { edit, array: var, args, count, keep } => {
                 let mut values = self.gather(args, count.into());
-                let keys = usize::from(matches!(instruction, I::ModifyElement { .. }));
+                let keys = usize::from(!matches!(instruction, I::Modify { .. }));
                 let key = values[..keys].first_mut().map(Value::take);
                 let result = self.edit(edit, var, key, &values[keys..])?;
                 if keep { self.store(args, result) } else { Ok(()) }
             }
             I::Exists { dst, var } => self.exists(dst, var, None),
-            I::ElementExists { dst, array, key } => {
+            I::ElementExists { dst, array, key } | I::EntryExists { dst, array, key } => {
                 let key = self.fetch(key)?;
                 self.exists(dst, array, Some(key))
             }
@@ -240,17 +241,18 @@ impl Interp {
                 let (found, name) = self.variable(var, None, false);
                 self.unset_at(found, &name, complain)
             }
-            I::UnsetElement { complain, array, key } => {
+            I::UnsetElement { complain, array, key } | I::UnsetEntry { complain, array, key } => {
                 let key = self.fetch(key)?;
                 let (found, name) = self.variable(array, Some(key), false);
                 self.unset_at(found, &name, complain)
             }
-            I::GetElement { dst, array, key } => {
+            I::GetElement { dst, array, key } | I::GetEntry { dst, array, key } => {
                 let key = self.fetch(key)?;
                 let value = self.load(array, Some(key))?;
                 self.store(dst, value)
             }
-            I::UpdateElement { edit, array, key, src } => {
+            I::UpdateElement { edit, array, key, src }
+            | I::UpdateEntry { edit, array, key, src } => {
                 let (key, operand) = (self.fetch(key)?, self.fetch(src)?);
                 self.edit(edit, array, Some(key), &[operand]).map(drop)
             }
@@ -352,7 +354,7 @@ impl Interp {
                 let double = value
                     .as_double()
                     .or_else(|| canonical_double(text))
-                    .filter(|it| it.is_finite() && precision() == 0);
+                    .filter(|it| it.is_finite() && printed_digits() == 0);
                 match canonical_int(text).map(Value::int).or(double.map(Value::double)) {
                     Some(number) => self.store(src, number),
                     None => self.jump_if(true, target.0),
@@ -406,6 +408,7 @@ impl Interp {
                 self.finish_frame(value)
             }
             I::Raise { index } => Err(self.fiber.top().code.unit.errors[index as usize].clone()),
+            I::DeliverSignals {} => self.deliver_signals(),
             I::ResetOptions {} => {
                 self.ok_options = None;
                 Ok(())
@@ -479,10 +482,15 @@ impl Interp {
     }
 
     fn options_of(&mut self, outcome: Reg) -> Value {
+        let jim = self.is_jim();
         let failed = self.fiber.register(outcome).as_int() != Some(0);
         let caught =
             self.fiber.register(outcome.plus(2)).value().and_then(Value::as_custom::<Caught>);
-        match caught.filter(|_| failed) {
+        let caught = caught.filter(|_| failed);
+        if jim {
+            return Interp::jim_options(caught.map(|it| &it.0)).into();
+        }
+        match caught {
             Some(Caught(exception)) => options::of_exception(exception).into(),
             None => self.options_of_ok().into(),
         }

@@ -35,11 +35,36 @@ pub(super) fn edit(edit: Edit, value: &mut Value, args: &[Value]) -> Result<()> 
     crate::variable::edit::apply(edit, value, args)
 }
 
+/// Edits an entry of one of Jim's arrays, unless that needs a conversion or an error that names it.
+#[inline]
+pub(super) fn edit_entry(
+    edit: Edit,
+    dict: &mut Value,
+    key: &Value,
+    args: &[Value],
+    keep: bool,
+) -> Option<Result<Option<Value>>> {
+    dict.as_dict()?;
+    let dict = dict.dict_mut().ok()?;
+    if let (Edit::Set, [new]) = (edit, args) {
+        dict.insert(key, new.clone());
+        return Some(Ok(keep.then(|| new.clone())));
+    }
+    let apply =
+        |value: &mut Value| self::edit(edit, value, args).map(|()| keep.then(|| value.clone()));
+    if let Some(value) = dict.get_mut(key) {
+        return Some(apply(value));
+    }
+    let mut value = crate::Missing::of(edit).start()?;
+    Some(apply(&mut value).inspect(|_| drop(dict.insert(key, value))))
+}
+
 #[inline]
 pub(super) fn unary(op: Unary, value: &Value) -> Result<Value> {
     match op {
         Unary::Prefix(prefix) => prefix.apply(value),
         Unary::Normalize => arith::normalize(value),
+        Unary::ToInt => rachis_runtime::dialect::int_expression(value).map(Value::int),
         Unary::ToList if value.as_sequence().is_some() => Ok(value.clone()),
         Unary::ToList if value.as_pure_list().is_some() => Ok(value.clone()),
         Unary::ToList => value.to_pure_list(),
@@ -52,6 +77,9 @@ pub(super) fn unary(op: Unary, value: &Value) -> Result<Value> {
 pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
     Ok(match op {
         Binary::Power => Arith::Pow.apply(lhs, rhs)?,
+        Binary::RotateLeft | Binary::RotateRight => {
+            arith::rotate(lhs, rhs, op == Binary::RotateLeft)?
+        }
         Binary::Concat => join(&[lhs.clone(), rhs.clone()])?,
         Binary::Same => (lhs == rhs).into(),
         Binary::Different => (lhs != rhs).into(),
@@ -64,6 +92,17 @@ pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
         }
         Binary::Regexp | Binary::RegexpIgnoringCase => {
             captures(lhs, rhs, op == Binary::RegexpIgnoringCase)?
+        }
+        // In Jim, what is no dict is an error.
+        Binary::DictExists | Binary::DictGetOrEmpty
+            if lhs.as_dict().is_none() && rachis_runtime::dialect::is_jim() =>
+        {
+            let found = lhs.dict()?.get(rhs).cloned();
+            if op == Binary::DictExists {
+                found.is_some().into()
+            } else {
+                found.unwrap_or_default()
+            }
         }
         Binary::DictExists => lhs.dict().is_ok_and(|dict| dict.contains(rhs)).into(),
         Binary::DictGetOrEmpty => {

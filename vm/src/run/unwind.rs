@@ -69,6 +69,10 @@ impl Interp {
 
     /// Ends the top frame with a result.
     pub(super) fn finish_frame(&mut self, result: Value) -> Result<()> {
+        if self.has_last_wishes() {
+            let step = self.finish_with_last_wishes(Ok(result))?;
+            return self.accept(step);
+        }
         let step = match self.pop_frame().map(|call| *call) {
             Some((namespace, _)) if namespace.is_deleted() => {
                 return self.require_namespace(namespace.full_name()).map(drop);
@@ -92,6 +96,9 @@ impl Interp {
     pub(crate) fn unwind(&mut self, mut exception: Error) {
         exception.usage = None;
         loop {
+            if self.is_jim() {
+                self.prepare_for_jim(&mut exception);
+            }
             let kind = self.fiber.top().kind;
             if matches!(kind, FrameKind::Exit | FrameKind::Continuation | FrameKind::Namespace) {
                 self.raised = Some(exception);
@@ -100,6 +107,7 @@ impl Interp {
             let Some(unhandled) = self.search_frame(exception) else { return };
             if kind == FrameKind::Script(Role::Outermost)
                 && !matches!(unhandled.code(), Code::ERROR | Code::RETURN)
+                && unhandled.fatal.is_none()
             {
                 exception = options::unexpected(&unhandled);
                 continue;
@@ -114,7 +122,8 @@ impl Interp {
     fn can_catch(&self, exception: &Error) -> bool {
         match exception.fatal {
             None => true,
-            Some(Fatal::Exit(_) | Fatal::Halt(_)) => false,
+            Some(Fatal::Exit(_)) => exception.code() == Code::EXIT,
+            Some(Fatal::Halt(_)) => false,
             Some(Fatal::Limit(id)) => !self.realm.lineage().any(|realm| realm.id() == id),
         }
     }
@@ -163,6 +172,7 @@ impl Interp {
                     unlogged = true;
                 }
                 SpanKind::Body { .. } => {}
+                SpanKind::Loop { .. } if exception.loops > 0 => exception.loops -= 1,
                 SpanKind::Loop { on_break, on_continue, dead } => {
                     let target = match exception.code() {
                         Code::BREAK => Some(on_break),
@@ -174,7 +184,9 @@ impl Interp {
                         return None;
                     }
                 }
-                SpanKind::Catch { handler, outcome, keep } if self.can_catch(&exception) => {
+                SpanKind::Catch { handler, outcome, keep, codes, .. }
+                    if codes.contains(exception.code()) && self.can_catch(&exception) =>
+                {
                     self.resume_at(handler, outcome);
                     self.catch(exception, outcome, keep);
                     return None;
@@ -218,7 +230,7 @@ impl Interp {
                 Ok(result) => return self.finish_frame(result),
                 Err(next) => exception = next,
             },
-            (FrameKind::Proc, Code::BREAK | Code::CONTINUE) => {
+            (FrameKind::Proc, Code::BREAK | Code::CONTINUE) if !self.is_jim() => {
                 exception = options::unexpected(&exception).with_code("TCL RESULT UNEXPECTED");
                 self.note_procedure(&mut exception);
             }
@@ -231,6 +243,10 @@ impl Interp {
             }
             (FrameKind::Script(Role::Replacement), _) => exception.trace.logged = true,
             _ => {}
+        }
+        if self.has_last_wishes() {
+            let step = self.finish_with_last_wishes(Err(exception))?;
+            return self.accept(step);
         }
         self.pop_frame();
         Err(exception)

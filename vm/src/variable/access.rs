@@ -1,6 +1,7 @@
 //! Reading, writing and unsetting variables, with all that traces and arrays involve.
 
 use super::cell::Orphaned;
+use super::entry::Entry;
 use super::lookup::{Fault, is_present};
 use super::{Name, Place, Slot, Var, VarEvents};
 use crate::frame::FrameKind;
@@ -112,6 +113,9 @@ impl Interp {
     }
 
     pub(crate) fn exists_at(&mut self, found: Found, name: &Name) -> bool {
+        if self.is_entry(name) {
+            return matches!(self.read_entry(found, name), Ok(Ok(_)));
+        }
         if let Err(error) = self.read_at(found.clone(), name) {
             self.postpone_if_fatal(error);
         }
@@ -128,6 +132,9 @@ impl Interp {
     /// The value, or why there is none. The outer error is a trace's.
     #[inline]
     pub(crate) fn read_at(&mut self, found: Found, name: &Name) -> Result<Result<Value, Fault>> {
+        if self.is_entry(name) {
+            return self.read_entry(found, name);
+        }
         let cell = match found {
             Err(fault) => return Ok(Err(fault)),
             Ok(Place::Cell(cell)) => cell,
@@ -234,6 +241,9 @@ impl Interp {
     }
 
     pub(crate) fn unset_at(&mut self, found: Found, name: &Name, complain: bool) -> Result<()> {
+        if self.is_entry(name) {
+            return self.unset_entry(found, name, complain);
+        }
         let outcome = found.and_then(|place| match (place, &name.key) {
             (Place::Register(at), _) if self.fiber.stack[at].is_empty() => Err(Fault::NoVariable),
             (Place::Register(_), Some(_)) => Err(Fault::NotArray),
@@ -242,6 +252,9 @@ impl Interp {
                 Ok(())
             }
             (Place::Cell(cell), Some(key)) => self.unset_element_of(&cell, key, name),
+            (Place::Cell(cell), None) if let Some(old) = cell.with_entry(Entry::remove) => {
+                old.map(drop).ok_or(Fault::NoVariable)
+            }
             (Place::Cell(cell), None) if cell.is_constant() => Err(Fault::Constant),
             (Place::Cell(cell), None) => {
                 let existed = cell.is_defined();
@@ -390,6 +403,7 @@ impl Interp {
     pub(super) fn cell_for(&mut self, found: Found, name: &Name) -> Result<Rc<Var>, Fault> {
         let cell = self.cell_at(found?);
         match &name.key {
+            Some(key) if self.is_jim() => cell.entry_cell(key),
             Some(key) => cell.element_cell(key),
             None => Ok(cell),
         }

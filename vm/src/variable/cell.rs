@@ -1,5 +1,6 @@
 //! [`Var`]: a variable on the heap, which is where one goes to be shared, traced or an array.
 
+use super::entry::Entry;
 use super::{Slot, VarTrace};
 use rachis_runtime::{OrderedMap, Value};
 use std::cell::{Cell, Ref, RefCell, RefMut};
@@ -40,6 +41,8 @@ pub(super) struct Special {
     pub constant: bool,
     /// Set if the variable became a link after something had linked to it.
     pub forward: Option<Rc<Var>>,
+    /// Set if the value is kept in one of Jim's arrays.
+    pub entry: Option<Entry>,
 }
 
 #[derive(Default)]
@@ -171,13 +174,17 @@ impl Var {
     /// The value of a scalar. No trace fires.
     #[inline]
     pub fn value(&self) -> Option<Value> {
-        self.plain().or_else(|| self.special.borrow().as_ref()?.value.clone())
+        self.plain().or_else(|| match self.special.borrow().as_deref()? {
+            Special { entry: Some(entry), .. } => entry.value(),
+            special => special.value.clone(),
+        })
     }
 
     /// Sets the value of a scalar. No trace fires.
     #[inline]
     pub fn set(&self, value: Value) {
-        match &mut *self.special.borrow_mut() {
+        match self.special.borrow_mut().as_deref_mut() {
+            Some(Special { entry: Some(entry), .. }) => entry.set(value),
             Some(special) => special.value = Some(value),
             None => self.plain.set(value.into()),
         }
@@ -185,7 +192,16 @@ impl Var {
 
     #[inline]
     pub(crate) fn take(&self) -> Option<Value> {
-        self.plain.take().into_value().or_else(|| self.special.borrow_mut().as_mut()?.value.take())
+        self.plain.take().into_value().or_else(|| {
+            match self.special.borrow_mut().as_deref_mut()? {
+                Special { entry: Some(entry), .. } => entry.take(),
+                special => special.value.take(),
+            }
+        })
+    }
+
+    pub(super) fn with_entry<T>(&self, work: impl FnOnce(&Entry) -> T) -> Option<T> {
+        self.special.borrow().as_ref()?.entry.as_ref().map(work)
     }
 
     #[inline]
@@ -257,7 +273,11 @@ impl Var {
         let value = self.take();
         let mut special = self.special.take().unwrap_or_default();
         let result = change(&mut special);
-        if !special.traces.is_empty() || special.constant || special.forward.is_some() {
+        if !special.traces.is_empty()
+            || special.constant
+            || special.forward.is_some()
+            || special.entry.is_some()
+        {
             self.special.replace(Some(special));
         }
         if let Some(value) = value {

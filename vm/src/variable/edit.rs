@@ -132,15 +132,10 @@ impl Interp {
         let place = found.map_err(|fault| {
             name.error(verb, if missing == Missing::Fail { Fault::NoVariable } else { fault })
         })?;
-        let Some(key) = &name.key else {
-            return match place {
-                Place::Register(at) => {
-                    change_slot(&mut self.fiber.stack[at], || missing.start(), change)
-                        .unwrap_or_else(|| Err(name.error("read", Fault::NoValue)))
-                }
-                Place::Cell(cell) => self.change_cell(None, &cell, name, missing, change),
-            };
-        };
+        let Some(key) = &name.key else { return self.change_scalar(place, name, missing, change) };
+        if self.is_jim() {
+            return self.change_entry(place, name, missing, change);
+        }
         let cell = self.cell_at(place);
         if missing == Missing::Fail && !cell.is_defined() {
             return Err(name.error("read", Fault::NoVariable));
@@ -168,6 +163,23 @@ impl Interp {
         changed
     }
 
+    #[inline]
+    pub(super) fn change_scalar(
+        &mut self,
+        place: Place,
+        name: &Name,
+        missing: Missing,
+        change: impl FnOnce(&mut Value) -> Result<()>,
+    ) -> Result<Value> {
+        match place {
+            Place::Register(at) => {
+                change_slot(&mut self.fiber.stack[at], || missing.start(), change)
+                    .unwrap_or_else(|| Err(name.error("read", Fault::NoValue)))
+            }
+            Place::Cell(cell) => self.change_cell(None, &cell, name, missing, change),
+        }
+    }
+
     fn change_cell(
         &mut self,
         array: Option<&Rc<Var>>,
@@ -188,6 +200,8 @@ impl Interp {
             );
         } else if cell.is_constant() {
             return Err(name.error("set", Fault::Constant));
+        } else if !cell.is_settable() {
+            return Err(name.error("set", Fault::NotArray));
         } else if let Some(orphaned) = cell.orphaned.get() {
             return Err(name.error("set", Fault::Orphaned(orphaned)));
         }

@@ -70,7 +70,11 @@ impl Interp {
             return Err(error.with_code("TCL UPVAR LOCAL_ELEMENT"));
         }
         let verb = if self.is_proc_scope(self.scope()) { "access" } else { "define" };
-        let found = self.find_in_namespace(&self.current_namespace().clone(), name, false, true);
+        let namespace = self.current_namespace().clone();
+        // Jim keeps a namespace's variables among the globals, under their full names.
+        let full =
+            (self.is_jim() && !name::is_absolute(&name.text())).then(|| namespace.qualify(name));
+        let found = self.find_in_namespace(&namespace, full.as_ref().unwrap_or(name), false, true);
         let cell = found.map_err(|fault: Fault| Name::scalar(name.clone()).error(verb, fault))?;
         cell.declared.set(true);
         Ok(cell)
@@ -85,7 +89,9 @@ impl Interp {
             );
             return Err(error.with_code("TCL UPVAR LOCAL_ELEMENT"));
         }
-        if !self.is_proc_scope(scope) || (!is_simple && name::is_qualified(&local.text())) {
+        if !self.is_proc_scope(scope)
+            || (!is_simple && name::is_outer(&local.text(), self.realm.dialect()))
+        {
             return self.link_in_namespace(local, target);
         }
         let frame = &mut self.fiber.frames[scope.index()];

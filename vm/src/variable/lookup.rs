@@ -200,6 +200,14 @@ impl Interp {
         name: &Value,
     ) -> ([Option<Rc<Namespace>>; 2], Value) {
         let (text, global) = (name.text(), context.root());
+        if self.is_jim() {
+            let colons = if name::is_absolute(&text) {
+                text.iter().take_while(|&&byte| byte == b':').count()
+            } else {
+                0
+            };
+            return ([Some(global.clone()), None], Value::from_text(&text[colons..]));
+        }
         let tail = if name::is_simple(name) { &text } else { name::tail(&text) };
         let homes = match &text[..text.len() - tail.len()] {
             [] => {
@@ -283,7 +291,7 @@ impl Interp {
                 }
                 return self.find_register(scope.index(), reg, create);
             }
-            if name::is_simple(name) || !name::is_qualified(&name.text()) {
+            if name::is_simple(name) || !name::is_outer(&name.text(), self.realm.dialect()) {
                 return self.find_overflow(scope, name, create);
             }
         }
@@ -412,7 +420,7 @@ impl Interp {
             self.find_in_namespace(&frame.namespace.clone(), name, false, true)?
         } else if scope.index() != index
             && self.is_proc_scope(scope)
-            && !name::is_qualified(&name.text())
+            && !name::is_outer(&name.text(), self.realm.dialect())
         {
             match self.find_variable(scope, name, create)? {
                 Place::Register(own) if !create && self.fiber.stack[own].is_empty() => {

@@ -3,6 +3,7 @@
 pub(crate) mod access;
 mod cell;
 pub(crate) mod edit;
+mod entry;
 mod link;
 mod lookup;
 mod trace;

@@ -142,6 +142,11 @@ pub fn settle() {
     with_held(Held::write);
 }
 
+/// Writes whatever is held, and ends the thread, which a forked child would lack.
+pub fn stop() {
+    STATE.set(State::Counting { lines: 0, since: None });
+}
+
 /// Writes whatever is held, and reports any failure to write since the last report.
 pub fn flush() -> Result<()> {
     settle();

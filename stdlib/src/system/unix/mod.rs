@@ -6,6 +6,7 @@ mod descriptor;
 pub mod files;
 pub mod net;
 pub mod process;
+pub mod signal;
 pub mod users;
 
 pub use descriptor::{Descriptor, PATIENCE, poll};

@@ -49,7 +49,7 @@ pub fn host_name(address: IpAddr) -> Option<String> {
     dns_lookup::lookup_addr(&address).ok()
 }
 
-fn adopt(fd: OwnedFd, blocking: bool) -> Result<Descriptor> {
+pub fn adopt(fd: OwnedFd, blocking: bool) -> Result<Descriptor> {
     rustix::io::fcntl_setfd(&fd, FdFlags::CLOEXEC)?;
     let socket = Descriptor::new(fd, FileType::Socket);
     socket.set_blocking(blocking)?;

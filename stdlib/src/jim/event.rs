@@ -1,0 +1,74 @@
+//! `after` and `vwait`, on the event loop that Tcl's use.
+
+use super::shared::{run, tcl};
+use super::signal::interruptible;
+use crate::event;
+use rachis_runtime::{Code, Error, Index, Number, Result, Value, list, name};
+use rachis_vm::{ANY, Builtin, Interp, Scope, Step, VarEvents};
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub const COMMANDS: &[Builtin] = &[
+    Builtin::stepping("after", "option ?arg ...?", 1..=ANY, after),
+    Builtin::stepping("vwait", VWAIT_USAGE, 1..=2, vwait),
+];
+
+const AFTER: Builtin = tcl("after");
+const VWAIT_USAGE: &str = "?-signal? name";
+
+/// Jim's delays may have fractions.
+fn after(interp: &mut Interp, args: &[Value]) -> Result<Step> {
+    let mut args = args.to_vec();
+    if let Some(Number::Double(delay)) = args[0].number() {
+        args[0] = Value::int(delay.ceil() as i64);
+    }
+    AFTER.call(interp, &mut args)
+}
+
+/// The scripts that `after` has yet to run.
+pub fn waiting_scripts(interp: &mut Interp) -> Vec<Value> {
+    let names = run(&AFTER, interp, &["info".into()]).unwrap_or_default();
+    let script = |name: &Value| {
+        list::element(&run(&AFTER, interp, &["info".into(), name.clone()]).ok()?, Index::Start(0))
+            .ok()?
+    };
+    names.list().unwrap_or_default().iter().filter_map(script).collect()
+}
+
+/// Waits until the value is different, or nothing could make it so. With `-signal`, a handled
+/// signal ends the wait too.
+fn vwait(interp: &mut Interp, args: &[Value]) -> Result<Step> {
+    let (name, heeds_signals) = (&args[args.len() - 1], args.len() == 2);
+    if heeds_signals && args[0] != "-signal" {
+        return Err(Error::usage(VWAIT_USAGE));
+    }
+    let watched = name.clone();
+    let read = move |interp: &mut Interp| {
+        interp.in_scope(Scope::GLOBAL, |interp| interp.try_get_var(&watched))
+    };
+    let (before, changed) = (read(interp), Rc::new(Cell::new(false)));
+    let flag = changed.clone();
+    let notice = move |interp: &mut Interp, _: &Value, _: Option<&Value>, _| {
+        flag.set(flag.get() || read(interp) != before);
+        Ok(())
+    };
+    let whole =
+        name::split_element(&name.text()).map_or_else(|| name.clone(), |it| Value::from_text(it.0));
+    let events = VarEvents::WRITE | VarEvents::UNSET;
+    let (variable, trace) =
+        interp.in_scope(Scope::GLOBAL, |interp| interp.trace_var(&whole, events, notice))?;
+    interp.then(move |_, outcome| {
+        variable.remove_trace(&trace);
+        outcome.map(|_| Value::EMPTY.into())
+    });
+    let wait = |interp: &mut Interp| event::run_until(interp, changed);
+    if !heeds_signals {
+        return interruptible(interp, wait);
+    }
+    match super::signal::until_pending(interp, wait) {
+        Err(exception) if exception.code() == Code::SIGNAL => {
+            interp.deliver_signals().map(|()| Value::EMPTY.into())
+        }
+        outcome => outcome,
+    }
+}

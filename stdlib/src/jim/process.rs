@@ -1,0 +1,181 @@
+//! Processes and the system: `exec`, `wait`, `env`, `clock` and the `os.` commands.
+
+use super::handle;
+use super::shared::{part, renamed, run, tcl};
+use super::signal::interruptible;
+use crate::system::unix::{PATIENCE, signal};
+use crate::system::{Resource, permit, posix};
+use rachis_runtime::{Dict, Error, Result, Value, budget, error, list_of};
+use rachis_vm::{ANY, Builtin, Interp};
+use rustix::process::{self, Pid, WaitOptions};
+
+pub const COMMANDS: &[Builtin] = &[
+    Builtin::ensemble(
+        "clock",
+        &[
+            part("clock", "clicks"),
+            Builtin::new(
+                "format",
+                "seconds ?-format string? ?-gmt boolean?",
+                1..=5,
+                |interp, args| {
+                    run(&const { part("clock", "format") }, interp, &with_iso_dates(args))
+                },
+            ),
+            part("clock", "microseconds"),
+            part("clock", "milliseconds"),
+            Builtin::new("scan", "str -format format ?-gmt boolean?", 3..=5, |interp, args| {
+                run(&const { part("clock", "scan") }, interp, &with_iso_dates(args))
+            }),
+            part("clock", "seconds"),
+        ],
+    ),
+    Builtin::new("env", "?varName? ?default?", 0..=2, env).privileged(),
+    Builtin::new("exec", "arg ?arg ...?", 1..=ANY, |interp, args| {
+        let words = [vec!["--".into()], redirected(interp, args)?].concat();
+        interruptible(interp, |interp| run(&const { tcl("exec") }, interp, &words))
+    })
+    .privileged(),
+    Builtin::new("os.fork", "", 0..=0, |interp, _| {
+        permit(interp, Resource::Processes)?;
+        crate::channel::flush_all(interp)?;
+        signal::fork().map(Value::from).map_err(|errno| posix::failure(errno, format_args!("fork")))
+    })
+    .privileged(),
+    renamed(part("info", "hostname"), "os.gethostname").privileged(),
+    Builtin::new("os.getids", "", 0..=0, |interp, _| {
+        permit(interp, Resource::Environment)?;
+        let (user, group) =
+            ([process::getuid(), process::geteuid()], [process::getgid(), process::getegid()]);
+        Ok(list_of![
+            "uid",
+            user[0].as_raw(),
+            "euid",
+            user[1].as_raw(),
+            "gid",
+            group[0].as_raw(),
+            "egid",
+            group[1].as_raw()
+        ])
+    })
+    .privileged(),
+    Builtin::new("os.uptime", "", 0..=0, |_, _| {
+        Ok(rustix::time::clock_gettime(rustix::time::ClockId::Monotonic).tv_sec.into())
+    })
+    .privileged(),
+    Builtin::new("syslog", "?options? ?priority? message", 0..=ANY, |_, _| {
+        Err(Error::new("syslog is not supported"))
+    }),
+    Builtin::new("wait", WAIT_USAGE, 0..=2, wait).privileged(),
+    Builtin::new("xtrace", "command", 1..=1, |_, _| Err(Error::new("xtrace is not supported"))),
+];
+
+const WAIT_USAGE: &str = "?-nohang? ?pid?";
+
+/// C has `%F`, and Tcl does not.
+fn with_iso_dates(args: &[Value]) -> Vec<Value> {
+    let mut args = args.to_vec();
+    for word in args.iter_mut().skip(2).filter(|word| word.text().contains(&b'F')) {
+        *word = word
+            .to_str()
+            .split("%%")
+            .map(|it| it.replace("%F", "%Y-%m-%d"))
+            .collect::<Vec<_>>()
+            .join("%%")
+            .into();
+    }
+    args
+}
+
+/// The words of a pipeline, with channels' names in place of their handles.
+pub fn redirected(interp: &mut Interp, words: &[Value]) -> Result<Vec<Value>> {
+    let (mut words, mut translated) = (words.iter(), Vec::new());
+    while let Some(word) = words.next() {
+        let text = word.text();
+        let operator =
+            ["<@", ">@", "2>@", ">&@"].into_iter().find(|it| text.starts_with(it.as_bytes()));
+        let Some(operator) = operator.filter(|_| word != "2>@1") else {
+            translated.push(word.clone());
+            continue;
+        };
+        let handle = match &text[operator.len()..] {
+            [] => words
+                .next()
+                .ok_or_else(|| error!("can't specify \"{word}\" as last word in command"))?
+                .clone(),
+            attached => Value::from_text(attached),
+        };
+        translated.extend([operator.into(), handle::channel_name(interp, &handle)?]);
+    }
+    Ok(translated)
+}
+
+fn environment(interp: &mut Interp) -> Dict {
+    let text = |it: std::ffi::OsString| Value::from_text(it.as_encoded_bytes());
+    let mut variables = Dict::new();
+    if permit(interp, Resource::Environment).is_ok() {
+        std::env::vars_os()
+            .for_each(|(name, value)| drop(variables.insert(&text(name), text(value))));
+    }
+    variables
+}
+
+/// Sets `env`, which is an ordinary variable that `exec` reads.
+pub fn install_env(interp: &mut Interp) -> Result<()> {
+    let variables = environment(interp);
+    interp.set_var(&"::env".into(), variables.into()).map(drop)
+}
+
+/// Gives a process what `env` holds, or the original environment if that has been unset.
+pub fn pass_env(interp: &mut Interp, command: &mut std::process::Command) {
+    let chosen =
+        interp.try_get_var(&"::env".into()).and_then(|it| Some(it.dict().ok()?.into_owned()));
+    let native = |text: &Value| crate::system::unix::os_string(text.text().to_vec());
+    let variables = chosen.unwrap_or_else(|| environment(interp));
+    command.env_clear().envs(variables.iter().map(|(name, value)| (native(name), native(value))));
+}
+
+fn env(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    let variables = environment(interp);
+    let Some(name) = args.first() else { return Ok(variables.into()) };
+    let value = variables.get(name).or(args.get(1)).cloned();
+    value.ok_or_else(|| error!("environment variable \"{name}\" does not exist"))
+}
+
+fn wait(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    permit(interp, Resource::Processes)?;
+    let (id, blocks) = match args {
+        [] => {
+            crate::system::pipeline::reap(interp);
+            return Ok(Value::EMPTY);
+        }
+        [flag, id] if flag == "-nohang" => (id.to_i32()?, false),
+        [id] => (id.to_i32()?, true),
+        _ => return Err(Error::usage(WAIT_USAGE)),
+    };
+    let look = || match (id, Pid::from_raw(id.saturating_abs())) {
+        (-1, _) => process::wait(WaitOptions::NOHANG),
+        (..0, Some(group)) => process::waitpgid(group, WaitOptions::NOHANG),
+        (_, process) => process::waitpid(process, WaitOptions::NOHANG),
+    };
+    let mut pause = PATIENCE / 1000;
+    interruptible(interp, |_| {
+        loop {
+            match look() {
+                Ok(None) if blocks => signal::nap(pause),
+                Ok(None) => return Ok(list_of!["NONE", 0, -1]),
+                Err(_) => return Ok(list_of!["NONE", -1, -1]),
+                Ok(Some((id, status))) => {
+                    let id = id.as_raw_nonzero().get();
+                    return Ok(match (status.exit_status(), status.terminating_signal()) {
+                        (Some(code), _) => list_of!["CHILDSTATUS", id, code],
+                        (_, Some(number)) => list_of!["CHILDKILLED", id, signal::name(number)],
+                        _ => list_of!["CHILDSUSP", id, "none"],
+                    });
+                }
+            }
+            budget::poll()?;
+            pause = (pause * 2).min(PATIENCE / 4);
+        }
+    })
+}
