@@ -53,7 +53,11 @@ fn key_bits(key: &Value) -> u128 {
 
 #[inline]
 pub(crate) fn hash_value(value: &Value) -> u64 {
-    hash_bits(key_bits(value.to_key().as_ref().unwrap_or(value)), SharedSeed::global_random())
+    let convert = || key_bits(value.to_key().as_ref().unwrap_or(value));
+    hash_bits(
+        if value.is_plain_key() { value.bits() } else { convert() },
+        SharedSeed::global_random(),
+    )
 }
 
 /// The hash of a key in its stored form, for a table that exists.

@@ -6,12 +6,7 @@ use crate::Value;
 /// neither, such as `a:b`, fail too.
 #[inline(always)]
 pub fn is_simple(name: &Value) -> bool {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let zero_bytes = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
-    let marks = |word: u64| {
-        zero_bytes(word ^ (ONES * u64::from(b':'))) | zero_bytes(word ^ (ONES * u64::from(b')')))
-    };
-    name.is_inline_text() && marks((name.bits() >> 72) as u64) | marks(name.bits() as u64) == 0
+    name.is_inline_text() && !(name.has_inline_byte(b':') | name.has_inline_byte(b')'))
 }
 
 use crate::Dialect;

@@ -128,6 +128,10 @@ impl Generator<'_> {
         let instruction = match operand {
             Operand::Constant(value) => match value.as_int().map(i32::try_from) {
                 Some(Ok(value)) => I::Int { dst, value },
+                // Sharing costs a search, and matters only once constants could run out as operands.
+                _ if self.tables.constants.len() < Constant::COUNT / 4 => {
+                    I::Const { dst, index: self.add_constant(value) }
+                }
                 _ => I::Const { dst, index: self.constant(value) },
             },
             Operand::Temporary(src) if src == dst => return,

@@ -83,6 +83,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Skips separators and comments, and tells whether anything follows them.
+    #[inline]
     pub fn skip_to_command(&mut self) -> bool {
         loop {
             self.skip_blanks();
@@ -138,13 +139,26 @@ impl<'a> Parser<'a> {
     fn command(&mut self, ends: u8) -> Parsed<Command<'a>> {
         let start = self.at;
         let mut words = SmallVec::<[Word; 8]>::new();
-        while self.class().is_some_and(|class| class & ends == 0) {
+        while let Some(class) = self.class().filter(|class| class & ends == 0) {
+            let offset = self.at;
+            if class == 0 && self.text[offset] != b'{' {
+                // Most words are plain.
+                let content =
+                    Content::Verbatim(self.plain_run(ends | class::BLANK | class::SUBSTITUTIONS));
+                if self.class().is_none_or(|class| class & class::SUBSTITUTIONS == 0) {
+                    words.push(Word { content, expand: false, offset });
+                    self.skip_blanks();
+                    continue;
+                }
+                self.at = offset;
+            }
             words.push(self.word(ends)?);
             self.skip_blanks();
         }
         Ok(Command { words: self.arena.alloc_slice_copy(&words), start, end: self.at })
     }
 
+    #[inline(never)]
     fn word(&mut self, ends: u8) -> Parsed<Word<'a>> {
         let mut expand = false;
         if self.text[self.at..].starts_with(b"{*}") {
@@ -272,7 +286,16 @@ impl<'a> Parser<'a> {
             return Ok(Content::Verbatim(run));
         }
         self.at = start;
+        let first = match self.class() {
+            Some(class::OPEN_BRACKET) => Some(self.bracketed()?),
+            Some(class::DOLLAR) if self.at_variable() => Some(self.variable()?),
+            _ => None,
+        };
+        if let Some(only) = first.filter(|_| self.class().is_none_or(|class| class & ends != 0)) {
+            return Ok(Content::Parts(std::slice::from_ref(self.arena.alloc(only))));
+        }
         let mut parts = SmallVec::new();
+        parts.extend(first);
         self.parts(&mut parts, ends, class::SUBSTITUTIONS)?;
         Ok(match parts.as_slice() {
             [] => Content::Verbatim(b""),

@@ -31,8 +31,14 @@ pub fn canonical_int(text: &[u8]) -> Option<i64> {
 
 /// The double whose shortest spelling is exactly `text`.
 pub fn canonical_double(text: &[u8]) -> Option<f64> {
-    if text.len() > 24 || !text.contains(&b'.') {
-        return None;
+    let point = text.iter().take(24).position(|&byte| byte == b'.').filter(|_| text.len() <= 24)?;
+    // With so few digits, no shorter text reads as the same double.
+    if let Some(double) = parse_short(text).and_then(|number| number.as_double())
+        && let [.., last] = text[point + 1..]
+        && text[point + 1..].iter().all(u8::is_ascii_digit)
+        && double.abs() >= 1e-4
+    {
+        return (last != b'0' || text.len() == point + 2).then_some(double);
     }
     match parse(text)? {
         Number::Double(double) if *super::print_double(double, 0) == *text => Some(double),
@@ -270,6 +276,23 @@ mod tests {
             }
         }
         assert_eq!([parse(b"1e"), parse(b"1e-"), parse(b"1e2.5")], [None, None, None]);
+    }
+
+    #[test]
+    fn a_double_is_canonical_if_it_prints_as_its_text() {
+        for whole in ["0", "-0", "7", "-12", "07", "100000000000"] {
+            for fraction in ["", "0", "00", "5", "50", "05", "0001", "00001", "1e3", "999999999999"]
+            {
+                let text = format!("{whole}.{fraction}");
+                let printed =
+                    |double: &f64| *super::super::print_double(*double, 0) == *text.as_bytes();
+                assert_eq!(
+                    canonical_double(text.as_bytes()),
+                    text.parse().ok().filter(printed),
+                    "{text}"
+                );
+            }
+        }
     }
 
     #[test]

@@ -121,7 +121,7 @@ impl Value {
     /// A word of a script, in the form that will be quickest to use. Its text is unchanged.
     #[inline]
     pub fn from_literal(text: &[u8]) -> Value {
-        if let [b'0'..=b'9' | b'-', ..] = text {
+        if let [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] = text {
             if let Some(int) = number::canonical_int(text) {
                 return Value::int(int);
             }
@@ -130,10 +130,21 @@ impl Value {
             }
         }
         // Several words are likely a list or a script, worth parsing only once.
-        if text.len() > INLINE_BYTES || (text.len() > 2 && text.contains(&b' ')) {
-            return Value::heap_string(text);
+        match (text.len() <= INLINE_BYTES).then(|| Value::inline(text)) {
+            Some(word) if text.len() <= 2 || !word.has_inline_byte(b' ') => word,
+            _ => Value::heap_string(text),
         }
-        Value::inline(text)
+    }
+
+    /// Whether inline text has `byte`, which is not zero.
+    #[inline(always)]
+    pub(crate) fn has_inline_byte(&self, byte: u8) -> bool {
+        const ONES: u64 = u64::from_le_bytes([1; 8]);
+        let marks = |word: u64| {
+            let others = word ^ (ONES * u64::from(byte));
+            others.wrapping_sub(ONES) & !others & ONES << 7
+        };
+        marks((self.bits() >> 72) as u64) | marks(self.bits() as u64) != 0
     }
 
     /// The string form, as UTF-8 in which stray bytes and surrogates may occur.
@@ -377,6 +388,7 @@ impl PartialEq for Value {
 impl Eq for Value {}
 
 impl std::hash::Hash for Value {
+    #[inline]
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         state.write_u64(crate::map::hash_value(self));
     }
