@@ -21,6 +21,8 @@ pub enum Inline {
     DictReplace,
     DictSet,
     DictUnset,
+    DictUpdate,
+    DictWith,
     Expr,
     For,
     Foreach,

@@ -2,6 +2,15 @@
 
 use crate::{Error, OrderedMap, Result, Value, error, list, number};
 
+/// Which of a dict's entries become variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unpacking {
+    /// `dict with`.
+    All,
+    /// `dict update`.
+    Chosen,
+}
+
 pub type Dict = OrderedMap<Value>;
 
 /// A dict from alternating keys and values.

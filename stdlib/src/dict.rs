@@ -2,8 +2,9 @@
 
 use crate::list::changed;
 use rachis_runtime::choice::Choices;
+use rachis_runtime::dict::Unpacking;
 use rachis_runtime::{Code, Dict, Error, Result, Value, dict, glob};
-use rachis_vm::{ANY, Builtin, Edit, Inline, Interp, Missing, Role, Step};
+use rachis_vm::{ANY, Builtin, Edit, Inline, Interp, Role, Step};
 
 pub const COMMANDS: &[Builtin] = &[Builtin::ensemble("dict", DICT)];
 
@@ -58,12 +59,13 @@ const DICT: &[Builtin] = &[
         interp.edit_var(&args[0], Edit::DictUnset, &args[1..])
     })
     .inline(Inline::DictUnset),
-    Builtin::stepping("update", UPDATE_USAGE, 4..=ANY, update),
+    Builtin::stepping("update", UPDATE_USAGE, 4..=ANY, update).inline(Inline::DictUpdate),
     Builtin::new("values", "dictionary ?pattern?", 1..=2, |_, args| {
         let dict = args[0].dict()?;
         Ok(crate::matching(dict.values(), dict.len(), args.get(1)).into())
     }),
-    Builtin::stepping("with", "dictVarName ?key ...? script", 2..=ANY, with),
+    Builtin::stepping("with", "dictVarName ?key ...? script", 2..=ANY, with)
+        .inline(Inline::DictWith),
 ];
 
 fn create(_: &mut Interp, args: &[Value]) -> Result<Value> {
@@ -172,69 +174,29 @@ fn filter_by_script(
     Ok(kept.into())
 }
 
-type Few<T> = smallvec::SmallVec<[T; 4]>;
-
-/// Runs `body`, and then copies variables back to the keys of the dict at `path` in `variable`.
-fn run_and_write_back(
-    interp: &mut Interp,
-    subcommand: &'static str,
-    (variable, path): (Value, Vec<Value>),
-    keys_and_names: Few<(Value, Value)>,
-    body: &Value,
-) -> Result<Step> {
+/// Runs the last of `args` with entries of the dict that the first names as variables.
+fn run_unpacked(interp: &mut Interp, how: Unpacking, args: &[Value]) -> Result<Step> {
+    let (words, body) = args.split_at(args.len() - 1);
+    let keys = interp.unpack_dict(how, &words[0], &words[1..])?;
+    let words = Value::from(words);
     interp.then(move |interp, outcome| {
+        let subcommand = if how == Unpacking::All { "with" } else { "update" };
         let outcome =
             outcome.map_err(|error| error.with_note(format_args!("body of \"dict {subcommand}\"")));
-        // The body may have removed the dict, and then there is nowhere to write.
-        if interp.try_get_var(&variable).map_or(Ok(false), |whole| has_dict_at(&whole, &path))? {
-            let values: Few<_> =
-                keys_and_names.iter().map(|(_, name)| interp.try_get_var(name)).collect();
-            interp.change_var(&variable, Missing::Replace, |whole| {
-                let mut inner = whole.dict_mut()?;
-                for key in &path {
-                    inner = inner.get_or_insert_with(key, Value::default).dict_mut()?;
-                }
-                for ((key, _), value) in keys_and_names.iter().zip(values) {
-                    match value {
-                        Some(value) => inner.insert(key, value),
-                        None => inner.remove(key),
-                    };
-                }
-                Ok(())
-            })?;
-        }
+        let words = words.list()?;
+        interp.repack_dict(how, &words[0], &words[1..], &keys)?;
         outcome.map(Step::Done)
     });
-    interp.push_script(body, Role::Plain)
-}
-
-fn has_dict_at(whole: &Value, path: &[Value]) -> Result<bool> {
-    dict::lookup(whole, path)?.map_or(Ok(false), |inner| inner.dict().map(|_| true))
+    interp.push_script(&body[0], Role::Plain)
 }
 
 fn update(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     if args.len() % 2 == 1 {
         return Err(Error::usage(UPDATE_USAGE));
     }
-    let (pairs, body) = args[1..].split_at(args.len() - 2);
-    let whole = interp.get_var(&args[0])?;
-    for pair in pairs.chunks_exact(2) {
-        match whole.dict()?.get(&pair[0]) {
-            Some(value) => drop(interp.set_var(&pair[1], value.clone())?),
-            None => interp.unset_var(&pair[1], false)?,
-        }
-    }
-    let pairs = pairs.chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect();
-    run_and_write_back(interp, "update", (args[0].clone(), Vec::new()), pairs, &body[0])
+    run_unpacked(interp, Unpacking::Chosen, args)
 }
 
 fn with(interp: &mut Interp, args: &[Value]) -> Result<Step> {
-    let (path, body) = args[1..].split_at(args.len() - 2);
-    let inner = dict::get(&interp.get_var(&args[0])?, path)?;
-    let mut pairs = Few::new();
-    for (key, value) in inner.dict()?.iter() {
-        interp.set_var(key, value.clone())?;
-        pairs.push((key.clone(), key.clone()));
-    }
-    run_and_write_back(interp, "with", (args[0].clone(), path.to_vec()), pairs, &body[0])
+    run_unpacked(interp, Unpacking::All, args)
 }

@@ -74,3 +74,10 @@ check a-child-cannot-catch-its-limit {
 check a-childs-recursion-limit-counts-its-script {
     [interp create] eval {interp recursionlimit {} 50; proc p {} {incr ::i; p}; catch p message; set i}
 } 49
+
+check a-prefix-takes-the-place-of-the-words-before-the-arguments {
+    proc ::shown {a b c args} {info level 0}
+    namespace ensemble create -command ::prefixed -map {long {::shown 1 2} short ::list}
+    interp alias {} ::aliased {} ::prefixed long x
+    lmap round {1 2 3} {list [aliased $round] [{*}{prefixed short} $round] [catch {{*}{prefixed long}}]}
+} {{{::shown 1 2 x 1} 1 1} {{::shown 1 2 x 2} 2 1} {{::shown 1 2 x 3} 3 1}}

@@ -70,3 +70,34 @@ only-rachis {
     check-error a-constant-cannot-change {const k 1; incr k} {can't set "k": variable is a constant}
     check array-for-visits-each-element {array set a {x 1 y 2}; array for {k v} a {lappend r $k$v}; set r} {x1 y2}
 }
+
+check dict-with-writes-back-however-its-body-ends {
+    set d {a 1 b {c 2}}
+    foreach step {1 2 3} {
+        dict with d {incr a; if {$step == 1} continue; break}
+    }
+    catch {dict with d b {incr c; error stop}}
+    list $d [apply {{} {upvar 1 d d; dict with d {unset a; return left}}}] $d
+} {{a 3 b {c 3}} left {b {c 3}}}
+check dict-update-adds-and-removes-entries {
+    set d {a 1 b 2}
+    set key b
+    set z stale
+    list [dict update d a x $key y c z {set seen [info exists z]; unset x; incr y; set z 9}] $seen $d
+} {9 0 {b 3 c 9}}
+check dict-with-leaves-a-removed-dict-alone {
+    set d {a 1}
+    dict with d {unset d}
+    info exists d
+} 0
+check dict-with-keeps-the-words-of-the-call {
+    lrange [apply {{a d} {dict with d {incr a}; info level 0}} 1 {a 5}] 2 end
+} {1 {a 5}}
+check-error dict-with-refuses-what-is-no-longer-a-dict {
+    set d {a 1}
+    dict with d {set d x}
+} {missing value to go with key}
+check setting-an-element-gives-its-value {
+    set a(x) 1
+    list [set a(y) [list 2 3]] [set a(x) 4] [lsort -stride 2 [array get a]]
+} {{2 3} 4 {x 4 y {2 3}}}

@@ -4,6 +4,7 @@
 //! trace. A temporary given as a `Reg` to arithmetic or a jump is consumed.
 
 use super::operand::{Constant, Dst, Far, Field, Near, Operand, Reg, Src};
+use rachis_runtime::dict::Unpacking;
 use rachis_runtime::number::arith::{Prefix, Test};
 use rachis_runtime::number::math::Function;
 
@@ -99,6 +100,12 @@ instructions! {
     EntryExists { dst: Reg, array: Reg, key: Src },
     /// `UnsetElement`.
     UnsetEntry { complain: bool, array: Reg, key: Src },
+
+    /// Sets variables from a dict. `state` is a list of its name and the command's other words
+    /// before the body. `state + 1 = ` what `Repack` needs besides.
+    Unpack { how: Unpacking, state: Reg },
+    /// Copies those variables back, consuming `state` and `state + 1`.
+    Repack { how: Unpacking, state: Reg },
 
     /// Links `var` to the global variable `name`.
     Global { var: Reg, name: Src },

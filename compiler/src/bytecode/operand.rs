@@ -2,6 +2,7 @@
 //! reaches one with a single scaled address.
 
 use super::{Binary, Edit, Unary};
+use rachis_runtime::dict::Unpacking;
 use rachis_runtime::number::arith::Test;
 use rachis_runtime::number::math::Function;
 
@@ -168,5 +169,5 @@ operands! {
     Near => |near| Field::Near(near);
     Far => |far| Field::Far(far);
     Test => |test| Field::Test(*test);
-    bool, u8, i8, u16, i16, u32, i32, Function, Unary, Binary, Edit => |it| Field::Other(it);
+    bool, u8, i8, u16, i16, u32, i32, Function, Unary, Binary, Edit, Unpacking => |it| Field::Other(it);
 }

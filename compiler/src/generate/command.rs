@@ -4,6 +4,7 @@ use super::{Attempt, Dest, Generator, Refusal};
 use crate::bytecode::{Assumption, Dst, Inlined, Instruction as I, Reg, Site, SpanKind};
 use crate::syntax::{Command, Content, MAX_NESTING, Parser, Problem, SyntaxError, Word};
 use crate::{Inline, Resolved};
+use rachis_runtime::dict::Unpacking;
 use rachis_runtime::text::utf8;
 use rachis_runtime::{Value, stack};
 
@@ -235,6 +236,8 @@ impl<'a> Generator<'a> {
             InfoExists => self.exists(args, dest),
             Unset => self.unset(args, dest),
             Expr => self.expr_command(args, dest),
+            DictWith => self.with_unpacked(Unpacking::All, args, dest),
+            DictUpdate => self.with_unpacked(Unpacking::Chosen, args, dest),
             Lassign => self.lassign(args, dest),
             Lindex | Llength | DictGet | DictExists | StringEqual | StringIndex | StringLength
             | StringRange => self.accessor(builtin, args, dest),

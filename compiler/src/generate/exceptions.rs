@@ -9,6 +9,7 @@ use super::{Attempt, Dest, Enclosure, Generator, Operand, Refusal};
 use crate::bytecode::{Binary, Codes, Instruction as I, Reg, SpanKind, Src};
 use crate::syntax::{Content, Part, SyntaxError, Word};
 use rachis_runtime::choice::Choices;
+use rachis_runtime::dict::Unpacking;
 use rachis_runtime::number::arith::Test;
 use rachis_runtime::{Code, Error, Value, error};
 
@@ -260,6 +261,34 @@ impl<'a> Generator<'a> {
             self.supersede(outcome, last);
             self.bind(fine);
         }
+        self.produce_dst(mark, dest, |dst| I::Resume { dst, outcome });
+        Ok(())
+    }
+
+    /// `dict with` and `dict update` in a proc. The dict is written back however the body ends.
+    pub(super) fn with_unpacked(
+        &mut self,
+        how: Unpacking,
+        args: &'a [Word<'a>],
+        dest: Dest,
+    ) -> Attempt {
+        let (body, words) = args.split_last().ok_or(Refusal::Dynamic)?;
+        let is_valid = match how {
+            Unpacking::All => !words.is_empty(),
+            Unpacking::Chosen => words.len() >= 3 && words.len() % 2 == 1,
+        };
+        if !is_valid || !self.in_proc || self.jim || body.literal().is_none() {
+            return Err(Refusal::Dynamic);
+        }
+        let (mark, state) = (self.temporaries, self.temporary());
+        self.list(words, Dest::Reg(state));
+        self.temporaries = mark + 1;
+        self.temporary();
+        self.emit(I::Unpack { how, state });
+        let outcome = self.outcome_of(true, |generator, result| {
+            generator.body(body, Trace::Inline, Dest::Reg(result));
+        });
+        self.emit(I::Repack { how, state });
         self.produce_dst(mark, dest, |dst| I::Resume { dst, outcome });
         Ok(())
     }

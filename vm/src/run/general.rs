@@ -256,6 +256,18 @@ impl Interp {
                 let (key, operand) = (self.fetch(key)?, self.fetch(src)?);
                 self.edit(edit, array, Some(key), &[operand]).map(drop)
             }
+            I::Unpack { how, state } => {
+                let words = self.peek(state)?;
+                let words = words.list()?;
+                let keys = self.unpack_dict(how, &words[0], &words[1..])?;
+                self.store(state.plus(1), keys)
+            }
+            I::Repack { how, state } => {
+                let (words, keys) =
+                    (self.fetch(Src::consume(state))?, self.fetch(Src::consume(state.plus(1)))?);
+                let words = words.list()?;
+                self.repack_dict(how, &words[0], &words[1..], &keys)
+            }
             I::Global { var, name } | I::Variable { var, name } => {
                 let name = self.fetch(name)?;
                 self.link_outer(var, &name, matches!(instruction, I::Global { .. }))

@@ -163,7 +163,7 @@ pub(super) fn concat(parts: &mut [Slot]) -> Result<Value> {
 
 #[inline]
 pub(super) fn make_list(items: &mut [Slot]) -> Value {
-    items.iter_mut().map(|slot| slot.take_value().unwrap_or_default()).collect::<Vec<_>>().into()
+    Value::list_from(items.iter_mut().map(|slot| slot.take_value().unwrap_or_default()))
 }
 
 #[inline]

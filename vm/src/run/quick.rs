@@ -307,6 +307,14 @@ handlers! { |interp, pc, w|
         w.get(base).value().filter(|name| name.is_identical(&*cache.name.as_ptr()))?;
         call(cached(interp, frame, cache)?)
     },
+    ResetOptions {} => interp.ok_options.is_none().then_some(Flow::Next),
+    Resume { dst, outcome } => {
+        w.get(outcome).as_int().filter(|&code| code == 0 && !w.after(outcome, 2).is_counted())?;
+        match dst.reg() {
+            Some(dst) => Some(Flow::Store(dst, w.after(outcome, 1).take_value()?)),
+            None => w.after(outcome, 1).release_shared_value().then_some(Flow::Next),
+        }
+    },
     Return { src, live } => procs::leave(interp, w, src, live),
 }
 

@@ -61,30 +61,34 @@ impl Interp {
         self.find_variable(self.scope(), &name.base, create)
     }
 
-    /// The register of the current proc's variable `name`, if it is no parameter.
+    /// The register or the link of the current proc's variable `name`, unless it is a parameter
+    /// that would have to be saved before it is `changed`.
     #[inline(always)]
-    fn own_register(&mut self, name: &Value) -> Option<&mut Slot> {
-        let frame = self
-            .fiber
-            .frames
-            .get(self.scope().index())
-            .filter(|frame| frame.kind == FrameKind::Proc)?;
-        let index = frame.code.unit.names.get(name)?.index();
-        let is_own = index > frame.code.parameters
-            && frame.code.unit.variables.get(index)?.kind == VariableKind::Local;
-        self.fiber.stack.get_mut(frame.base + index).filter(|_| is_own)
+    pub(super) fn local_slot(&mut self, name: &Value, changed: bool) -> Option<&mut Slot> {
+        let scope = self.scope().index();
+        let frame =
+            self.fiber.frames.get_mut(scope).filter(|frame| frame.kind == FrameKind::Proc)?;
+        let Some(index) = frame.code.unit.names.get(name).map(|reg| reg.index()) else {
+            return frame.extra.as_mut()?.variables.get_mut(name).filter(|slot| slot.is_link());
+        };
+        let is_usable = frame.code.unit.variables.get(index)?.kind == VariableKind::Local
+            && (!changed
+                || index > frame.code.parameters
+                || frame.extra.as_ref().is_some_and(|extra| extra.words.is_some()));
+        self.fiber.stack.get_mut(frame.base + index).filter(|_| is_usable)
     }
 
-    /// The same, if it is no link either.
+    /// The value of one of the current proc's variables, if nothing is special about it.
     #[inline(always)]
-    fn plain_register(&mut self, name: &Value) -> Option<&mut Slot> {
-        self.own_register(name).filter(|slot| !slot.is_link())
+    fn plain_local(&mut self, name: &Value) -> Option<Value> {
+        let slot = self.local_slot(name, false)?;
+        slot.value().cloned().or_else(|| slot.link()?.plain())
     }
 
     /// The value of a variable or an element, such as `a(b)`, in the current scope.
     pub fn get_var(&mut self, name: &Value) -> Result<Value> {
-        if let Some(value) = self.plain_register(name).and_then(|slot| slot.value()) {
-            return Ok(value.clone());
+        if let Some(value) = self.plain_local(name) {
+            return Ok(value);
         }
         self.read(&Name::parse(name))
     }
@@ -100,6 +104,11 @@ impl Interp {
 
     /// The value, or `None` if there is none or a trace refuses.
     pub fn try_get_var(&mut self, name: &Value) -> Option<Value> {
+        self.plain_local(name).or_else(|| self.try_read(name))
+    }
+
+    #[inline(never)]
+    fn try_read(&mut self, name: &Value) -> Option<Value> {
         let name = Name::parse(name);
         let found = self.find(&name, false);
         self.read_at(found, &name).map_err(|error| self.postpone_if_fatal(error)).ok()?.ok()
@@ -176,10 +185,20 @@ impl Interp {
 
     /// Sets a variable or an element in the current scope. Returns its value after any traces.
     pub fn set_var(&mut self, name: &Value, value: Value) -> Result<Value> {
-        if let Some(slot) = self.plain_register(name) {
-            *slot = value.clone().into();
-            return Ok(value);
+        if let Some(slot) = self.local_slot(name, true) {
+            let Some(cell) = slot.link() else {
+                *slot = value.clone().into();
+                return Ok(value);
+            };
+            if cell.with_plain(|old| *old = value.clone()).is_some() {
+                return Ok(value);
+            }
         }
+        self.write_named(name, value)
+    }
+
+    #[inline(never)]
+    fn write_named(&mut self, name: &Value, value: Value) -> Result<Value> {
         self.write(&Name::parse(name), value)
     }
 
@@ -353,11 +372,17 @@ impl Interp {
     }
 
     /// The array called `name`, if it is one once its `array` traces have run.
+    #[inline]
     pub fn find_array(&mut self, name: &Value) -> Result<Option<Rc<Var>>> {
-        let local = self.own_register(name).and_then(|slot| slot.share_link());
-        if let Some(cell) = local.filter(|cell| cell.is_array() && !cell.is_special()) {
-            return Ok(Some(cell));
+        let local = self.local_slot(name, false).and_then(|slot| slot.share_link());
+        match local.filter(|cell| cell.is_array() && !cell.is_special()) {
+            Some(cell) => Ok(Some(cell)),
+            None => self.search_for_array(name),
         }
+    }
+
+    #[inline(never)]
+    fn search_for_array(&mut self, name: &Value) -> Result<Option<Rc<Var>>> {
         let name = Name::parse(name);
         let (Ok(Place::Cell(cell)), None) = (self.find(&name, false), &name.key) else {
             return Ok(None);

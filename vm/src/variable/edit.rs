@@ -105,6 +105,9 @@ impl Interp {
         missing: Missing,
         change: impl FnOnce(&mut Value) -> Result<()>,
     ) -> Result<Value> {
+        if let Some(value) = self.local_slot(name, true).and_then(Slot::value_mut) {
+            return change(value).map(|()| value.clone());
+        }
         let name = Name::parse(name);
         let found = self.find_variable(self.scope(), &name.base, true);
         self.change_at(found, &name, missing, change)

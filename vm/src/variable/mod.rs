@@ -7,6 +7,7 @@ mod entry;
 mod link;
 mod lookup;
 mod trace;
+mod unpack;
 
 pub use cell::{Array, Var};
 pub use edit::Missing;
