@@ -57,7 +57,7 @@ const HOARDERS: &[&str] = &[
     "llength [string repeat {x } 400000]",
     "dict size [string repeat {x } 400000]",
     "regexp -all -inline -indices (.)(.*) [string repeat x 9]; regexp -all -inline -indices ((((.)))) [string repeat x 400000]",
-    "regexp -inline [string repeat ( 200].*[string repeat ) 200] [string repeat x 400000]",
+    "regexp -inline [string repeat (. 200]*[string repeat ) 200] [string repeat x 400000]",
     "binary scan [string repeat x 700000] c* a",
     "binary scan [string repeat x 700000] b* a",
     "binary format x100000000",

@@ -27,7 +27,7 @@ impl Location {
     }
 
     /// The whole script that this is a part of.
-    fn script(&self) -> &Rc<Source> {
+    pub fn script(&self) -> &Rc<Source> {
         match &self.source.start {
             Start::Line(_) => &self.source,
             Start::Word(outer) => outer.script(),

@@ -69,6 +69,18 @@ impl Charge {
         charge(bytes);
         Charge(bytes)
     }
+
+    /// For something that has grown or shrunk.
+    #[inline]
+    pub fn update(&mut self, bytes: usize) {
+        charge(bytes.wrapping_sub(std::mem::replace(&mut self.0, bytes)));
+    }
+}
+
+impl Clone for Charge {
+    fn clone(&self) -> Charge {
+        Charge::new(self.0)
+    }
 }
 
 impl Drop for Charge {
@@ -225,7 +237,7 @@ pub(crate) fn note_overrun() {
 pub fn check_overrun() -> Result<()> {
     if OVERRUN.get() {
         OVERRUN.set(false);
-        return check_ceiling().and(Err(too_large()));
+        return check_ceiling().and(poll()).and(Err(too_large()));
     }
     Ok(())
 }

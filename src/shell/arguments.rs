@@ -11,22 +11,32 @@ pub const HELP: &str = "\
 Rachis: a fast Tcl.
 
 Usage: rachis [OPTION...] [FILE [ARG...]]
+       rachis --check [--json] FILE...
 
-Runs FILE. With no FILE, or with -, runs the script on standard input.
+Runs FILE. With no FILE, or with -, reads commands from standard input: with a line
+editor if that is a terminal.
 
-Options:
+Running:
   -e SCRIPT           run SCRIPT in place of a file
   -encoding NAME      read FILE in this encoding, in place of detecting it
   --jim               speak Jim's dialect, as when called by the name jimsh
+  --                  end the options
+
+Limits:
   --safe              allow no files, processes, network or environment
   --max-steps N       stop after N calls and jumps
   --max-time SECONDS  stop after this long
-  --max-memory BYTES  stop on holding more than this; K, M and G multiply by 1,024s
-  --max-depth N       allow procs and scripts to nest N deep, in place of 1,000
+  --max-memory BYTES  stop on holding more than this, such as 64M
+  --max-depth N       let procs and scripts nest N deep, in place of 1000
+
+Tools:
+  --check             report faults in the files, and run nothing
+  --json              with --check, report them as JSON
+  --profile           print each proc's calls and time on standard error at the end
+  --folded OUT        with --profile, write folded stacks for a flame graph to OUT
   --disassemble FILE  print the bytecode of FILE and its procs, and run nothing
   -h, --help          print this help
   --version           print the version
-  --                  end the options
 ";
 
 /// What the shell has been asked to do.
@@ -36,6 +46,10 @@ pub enum Task {
     StandardInput,
     /// Jim's prompt, whatever the input is.
     Interact,
+    /// The files are the rest of the words.
+    Check {
+        as_json: bool,
+    },
     Disassemble(Value),
     Help,
     Version,
@@ -49,6 +63,9 @@ pub struct Arguments {
     pub dialect: Dialect,
     pub is_safe: bool,
     pub limits: HostLimits,
+    pub profiles: bool,
+    /// Where the profile's folded stacks go.
+    pub folded: Option<Value>,
     pub task: Task,
     pub encoding: Option<Value>,
     /// `argv`.
@@ -70,6 +87,7 @@ impl Arguments {
         let mut dialect = if is_called("jimsh") { Dialect::Jim } else { Dialect::Tcl };
         let (mut task, mut encoding) = (None, None);
         let (mut is_safe, mut limits) = (false, HostLimits::default());
+        let (mut checks, mut as_json, mut profiles, mut folded) = (false, false, false, None);
         let is_option = |word: &Value| {
             if as_tclsh { *word == "-encoding" } else { word.text().starts_with(b"-") }
         };
@@ -86,6 +104,10 @@ impl Arguments {
                 "--max-time" => limits.time = Some(amount(&option, &value()?, seconds)?),
                 "--max-memory" => limits.memory = Some(amount(&option, &value()?, bytes)?),
                 "--max-depth" => limits.depth = Some(amount(&option, &value()?, count)?),
+                "--check" => checks = true,
+                "--json" => as_json = true,
+                "--profile" => profiles = true,
+                "--folded" => folded = Some(value()?),
                 "--disassemble" => task = Some(Task::Disassemble(value()?)),
                 "-h" | "--help" => task = Some(Task::Help),
                 "--version" => task = Some(Task::Version),
@@ -94,10 +116,25 @@ impl Arguments {
                 _ => return Err(format!("unknown option {option}")),
             }
         }
+        let conflicts = [
+            (checks && (task.is_some() || words.peek().is_none()), "--check needs files to check"),
+            (
+                checks && (profiles || is_safe || limits != HostLimits::default()),
+                "--check runs nothing, so it takes no limits and no --profile",
+            ),
+            (as_json && !checks, "--json needs --check"),
+            (folded.is_some() && !profiles, "--folded needs --profile"),
+        ];
+        if let Some((_, message)) = conflicts.into_iter().find(|conflict| conflict.0) {
+            return Err(message.into());
+        }
+        let task = task.or(checks.then_some(Task::Check { as_json }));
         let is_file = |word: &Value| !as_tclsh || !word.text().starts_with(b"-");
         let fallback = if dialect.is_jim() { Task::Interact } else { Task::StandardInput };
         let task = task.or_else(|| words.next_if(is_file).map(Task::File)).unwrap_or(fallback);
-        if encoding.is_some() && !matches!(task, Task::File(_) | Task::Disassemble(_)) {
+        if encoding.is_some()
+            && !matches!(task, Task::File(_) | Task::Check { .. } | Task::Disassemble(_))
+        {
             return Err("-encoding needs a file to apply to".into());
         }
         Ok(Arguments {
@@ -106,6 +143,8 @@ impl Arguments {
             dialect,
             is_safe,
             limits,
+            profiles,
+            folded,
             task,
             encoding,
             rest: words.collect(),

@@ -3,7 +3,6 @@
 
 use rachis_runtime::{Error, Result, Value};
 use rachis_vm::{Interp, is_complete};
-use std::io::IsTerminal;
 
 /// Calls a builtin even if the script has renamed the global command.
 fn channel(interp: &mut Interp, subcommand: &str, args: &[Value]) -> Result<Value> {
@@ -38,17 +37,34 @@ fn could_complete(pending: &[u8], line: &[u8], open_braces: &mut isize) -> bool 
     *open_braces <= 0 || pending.len() < 4096
 }
 
+/// A script on a pipe can ask for prompts and results.
+fn is_interactive(interp: &mut Interp) -> bool {
+    interp.try_get_var(&"::tcl_interactive".into()).is_some_and(|it| it.to_bool().unwrap_or(false))
+}
+
+fn prompt(interp: &mut Interp, is_first_line: bool) -> Result<()> {
+    let name = if is_first_line { "::tcl_prompt1" } else { "::tcl_prompt2" };
+    let has_printed = match interp.try_get_var(&name.into()).map(|script| interp.eval(&script)) {
+        Some(Err(error)) if error.fatal.is_some() => return Err(error),
+        Some(Err(error)) => {
+            channel(interp, "puts", &["stderr".into(), error.value.clone()]).map(|_| false)?
+        }
+        outcome => outcome.is_some(),
+    };
+    if is_first_line && !has_printed {
+        crate::output::print(interp, "% ")?;
+    }
+    rachis_stdlib::channel::flush_standard(interp)
+}
+
 /// As in tclsh, the commands after an error still run: programs drive a shell through a pipe.
 /// Unless `as_tclsh`, an error in a script shows its whole trace, and makes the exit status 1.
 pub fn run(interp: &mut Interp, as_tclsh: bool) -> Result<Value> {
-    let interactive = std::io::stdin().is_terminal();
-    let (lenient, mut failed) = (as_tclsh || interactive, false);
-    interp.set_var(&"tcl_interactive".into(), interactive.into())?;
+    let mut failed = false;
     let (mut pending, mut open_braces, mut first_line, mut lines) = (Value::EMPTY, 0, 1, 0);
     loop {
-        if interactive && pending.is_empty() {
-            channel(interp, "puts", &["-nonewline".into(), "% ".into()])?;
-            channel(interp, "flush", &["stdout".into()])?;
+        if is_interactive(interp) {
+            prompt(interp, pending.is_empty())?;
         }
         let line = read_line(interp);
         if let Some(line) = &line {
@@ -62,14 +78,14 @@ pub fn run(interp: &mut Interp, as_tclsh: bool) -> Result<Value> {
             {
                 continue;
             }
-        } else if lenient {
+        } else if as_tclsh {
             return Ok(Value::EMPTY);
         }
         let script = pending.take();
         let outcome =
             interp.complete(|interp| interp.push_file(&"stdin".into(), &script, first_line, true));
         match interp.conclude(outcome) {
-            Ok(result) if interactive && !result.is_empty() => {
+            Ok(result) if !result.is_empty() && is_interactive(interp) => {
                 drop(channel(interp, "puts", &[result])?)
             }
             Ok(_) => {}
@@ -77,7 +93,7 @@ pub fn run(interp: &mut Interp, as_tclsh: bool) -> Result<Value> {
             Err(error) => {
                 failed = true;
                 let error = error.with_place(format_args!("standard input"));
-                let report = if lenient { error.value.clone() } else { error.error_info() };
+                let report = if as_tclsh { error.value.clone() } else { error.error_info() };
                 channel(interp, "puts", &["stderr".into(), report])?;
             }
         }

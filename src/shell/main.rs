@@ -2,18 +2,23 @@
 
 mod allocator;
 mod arguments;
+mod check;
 mod input;
 mod jim;
+mod output;
+mod profile;
+mod prompt;
+mod report;
+mod spelling;
 
 use arguments::{Arguments, HELP, Task};
+use output::{complain, print};
 use rachis_runtime::encoding::Encoding;
 use rachis_runtime::error::Fatal;
-use rachis_runtime::{Result, Value};
+use rachis_runtime::{Result, Value, dialect, error};
 use rachis_stdlib::system::source;
 use rachis_vm::Interp;
-
-use std::io::Write;
-
+use std::io::IsTerminal;
 use std::process::ExitCode;
 
 #[global_allocator]
@@ -29,25 +34,16 @@ fn main() -> ExitCode {
     };
     let mut interp = Interp::new();
     rachis_stdlib::channel::coalesce_stdout(&mut interp);
-    let outcome = prepare(&mut interp, &arguments).and_then(|()| {
-        interp.evaluate(|interp| {
-            let outcome = run(interp, &arguments);
-            let outcome = interp.conclude(outcome);
-            if arguments.dialect.is_jim() {
-                outcome.and(rachis_stdlib::jim::finish(interp).map(Value::from))
-            } else {
-                outcome
-            }
-        })
-    });
+    let outcome = prepare(&mut interp, &arguments).and_then(|()| perform(&mut interp, &arguments));
     // A channel's transform is a script too, so closing has limits of its own.
     let closed = interp.evaluate(rachis_stdlib::channel::close_all);
+    let profiled = if arguments.profiles { show_profile(&mut interp, &arguments) } else { Ok(()) };
     let mut status = 0;
-    for error in [outcome.err(), closed.err()].into_iter().flatten() {
+    for error in [outcome.err(), closed.err(), profiled.err()].into_iter().flatten() {
         if let Some(Fatal::Exit(chosen)) = error.fatal {
             status = chosen as u8;
         } else {
-            complain(&error.error_info().text());
+            report::uncaught(&mut interp, &error);
             status = status.max(1);
         }
     }
@@ -56,16 +52,8 @@ fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-/// Writes a line on standard error. If that fails there is nowhere to say so.
-fn complain(message: &[u8]) {
-    std::io::stderr().write_all(&[message, b"\n"].concat()).ok();
-}
-
-fn print(interp: &mut Interp, text: String) -> Result<Value> {
-    interp.call(&["puts".into(), "-nonewline".into(), text.into()])
-}
-
 fn prepare(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
+    dialect::replace(arguments.dialect);
     rachis_stdlib::install_root(interp, arguments.dialect, arguments.is_safe)?;
     if arguments.is_safe {
         rachis_stdlib::channel::share_standard(interp);
@@ -79,7 +67,32 @@ fn prepare(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
         jim::set_variables(interp, &arguments.program)?;
     }
     interp.set_host_limits(arguments.limits);
+    if arguments.profiles {
+        interp.start_profile();
+    }
     Ok(())
+}
+
+fn perform(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
+    let outcome = match arguments.task {
+        Task::StandardInput | Task::Interact if std::io::stdin().is_terminal() => {
+            prompt::run(interp)
+        }
+        _ => interp.evaluate(|interp| {
+            let outcome = run(interp, arguments);
+            interp.conclude(outcome)
+        }),
+    };
+    let deferred = arguments.dialect.is_jim().then(|| interp.evaluate(rachis_stdlib::jim::finish));
+    outcome.and(deferred.unwrap_or(Ok(())))
+}
+
+fn show_profile(interp: &mut Interp, arguments: &Arguments) -> Result<()> {
+    let paths = interp.finish_profile();
+    complain(profile::table(&paths).as_bytes());
+    let Some(file) = &arguments.folded else { return Ok(()) };
+    std::fs::write(file.to_string(), profile::folded(&paths))
+        .map_err(|why| error!("couldn't write \"{file}\": {why}"))
 }
 
 fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
@@ -99,6 +112,7 @@ fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
             outcome.map_err(|error| error.with_place(format_args!("-e script")))
         }
         Task::StandardInput => input::run(interp, arguments.as_tclsh),
+        Task::Check { as_json } => check::run(interp, &arguments.rest, encoding, *as_json),
         Task::Disassemble(path) => {
             let script = source::read_script(interp, path, encoding)?;
             let listing = interp.with_compiler(&interp.global_namespace(), |compiler| {
@@ -106,7 +120,7 @@ fn run(interp: &mut Interp, arguments: &Arguments) -> Result<Value> {
             });
             print(interp, listing)
         }
-        Task::Help => print(interp, HELP.into()),
+        Task::Help => print(interp, HELP),
         Task::Version => print(
             interp,
             format!(

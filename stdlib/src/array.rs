@@ -1,5 +1,6 @@
 //! The `array` command.
 
+use rachis_runtime::budget::Charge;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Code, Error, Result, Value, error, glob, regex};
 use rachis_vm::{ANY, Builtin, Interp, Role, Step, Var};
@@ -192,7 +193,8 @@ fn start_search(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let (keys, mut number) = (matching_keys(&cell, None), 1);
     if let Some(mut array) = cell.array_mut() {
         number += array.searches.last().map_or(0, |search| search.0);
-        array.searches.push((number, keys.into_iter()));
+        let charge = Charge::new((keys.len() + 4) * size_of::<Value>());
+        array.searches.push((number, keys.into_iter(), charge));
     }
     Ok(format!("s-{number}-{}", args[0]).into())
 }
@@ -201,7 +203,7 @@ fn start_search(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 fn with_search<T>(
     interp: &mut Interp,
     args: &[Value],
-    work: impl FnOnce(&mut Vec<(u32, std::vec::IntoIter<Value>)>, usize) -> T,
+    work: impl FnOnce(&mut Vec<(u32, std::vec::IntoIter<Value>, Charge)>, usize) -> T,
 ) -> Result<T> {
     let (cell, name, id) = (require(interp, &args[0])?, &args[0], &args[1]);
     let fail = |error: Error| error.with_detail("TCL LOOKUP ARRAYSEARCH", id);

@@ -5,6 +5,7 @@
 
 mod array;
 mod binary;
+pub mod catalog;
 pub mod channel;
 pub mod child;
 mod clock;

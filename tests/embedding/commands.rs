@@ -73,7 +73,11 @@ fn recursion_through_commands_is_an_error() {
     let message = "too many nested evaluations (infinite loop?)";
     assert_eq!(failure(&mut with("run", evaluator()), "proc f {} {run f}; f"), message);
     fn spawner() -> Command {
-        Command::raw(|_, _| with("spawn", spawner()).eval("spawn"))
+        Command::raw(|_, _| {
+            let mut inner = Interp::new();
+            inner.define("spawn", spawner())?;
+            inner.eval("spawn")
+        })
     }
     assert_eq!(failure(&mut with("spawn", spawner()), "spawn"), message);
 }

@@ -5,6 +5,7 @@ use crate::variable::VariableCache;
 use crate::{Interp, Namespace};
 use rachis_compiler::bytecode::{Assumption, Instruction, Reg, Src, Unit, VariableKind};
 use rachis_compiler::{Compiler, Environment, Inline, Resolved};
+use rachis_runtime::budget::Charge;
 use rachis_runtime::{Dialect, NameMap, OrderedMap, Result, Value, dialect};
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
@@ -40,11 +41,16 @@ pub(crate) struct Code {
     /// The inline epoch and the namespace's key for which the assumptions were last checked.
     checked: Cell<(u64, u64)>,
     retracted: Cell<bool>,
+    _charge: Charge,
 }
 
 impl Code {
     pub fn new(unit: Unit, purpose: Purpose, checked: (u64, u64)) -> Code {
+        let text: usize = unit.sources.iter().map(|source| source.text.len()).sum();
+        let entries =
+            unit.spans.len() + unit.constants.len() + unit.variables.len() + 3 * unit.sites.len();
         Code {
+            _charge: Charge::new(size_of::<Code>() + text + 8 * unit.epilogue() + 40 * entries),
             sites: unit.sites.iter().map(|_| SiteCache::default()).collect(),
             dynamic: (0..unit.dynamic_caches).map(|_| DynamicCache::default()).collect(),
             variables: OnceCell::new(),
@@ -135,10 +141,16 @@ impl Interp {
         make: impl FnOnce(Compiler) -> Unit,
     ) -> Code {
         let unit = self.with_compiler(namespace, make);
-        Code {
+        let code = Code {
             dialect: self.realm.dialect(),
             ..Code::new(unit, purpose, (self.inline_epoch, namespace.key()))
+        };
+        // A limit may have cut short the folding of a constant, so this must not be used again.
+        if self.chain_mask == 0 && self.watch.check().is_err() {
+            code.retracted.set(true);
+            code.checked.set((0, 0));
         }
+        code
     }
 
     pub fn with_compiler<T>(
@@ -218,7 +230,11 @@ impl Interp {
                 code
             }
         };
-        source.set_cached(code.clone());
+        // Code that is found by its text can be reached from one of its own constants.
+        let could_be_source = |it: &Value| it.as_text().is_some_and(|it| it.len() >= text.len());
+        if !is_short || !code.unit.constants.iter().any(could_be_source) {
+            source.set_cached(code.clone());
+        }
         code
     }
 

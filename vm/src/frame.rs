@@ -4,6 +4,7 @@ use crate::code::Code;
 use crate::variable::Slot;
 use crate::{FrameContext, Interp, Namespace, Role, Step};
 use rachis_compiler::bytecode::{Dst, Instruction, Reg, SPARE_REGISTERS};
+use rachis_runtime::budget::Charge;
 use rachis_runtime::{Error, OrderedMap, Result, Value, error};
 use std::rc::Rc;
 
@@ -67,6 +68,8 @@ pub(crate) struct Extra {
     pub tail_call: Option<Vec<Value>>,
     /// Deleted namespaces that last as long as this frame.
     pub doomed: Vec<Rc<Namespace>>,
+    /// Its place in the profile.
+    pub call_path: Option<usize>,
     /// What Jim's `local` has left to undo.
     pub cleanups: Vec<crate::jim::Cleanup>,
 }
@@ -96,6 +99,8 @@ pub(crate) struct Fiber {
     pub depth_below: usize,
     /// The sum of the inline and variable epochs that the frames were last brought up to.
     pub seen: u64,
+    /// For the stack, and the frames that so many registers could have.
+    pub charge: Charge,
 }
 
 impl Frame {
@@ -143,6 +148,9 @@ impl Fiber {
     #[cold]
     fn grow(&mut self, length: usize) {
         self.stack.resize_with(length.max(self.stack.len() * 3 / 2), Slot::default);
+        self.charge.update(
+            size_of::<Fiber>() + self.stack.len() * (size_of::<Slot>() + size_of::<Frame>() / 4),
+        );
     }
 
     /// Pushes a frame whose variables are already in place.

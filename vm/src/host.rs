@@ -4,7 +4,7 @@ use crate::Interp;
 use crate::limits::too_deep;
 use rachis_runtime::budget::{self, Account};
 use rachis_runtime::error::{Fatal, Halt};
-use rachis_runtime::{Error, Result, number};
+use rachis_runtime::{Error, Result, number, stack};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -98,7 +98,9 @@ impl Interp {
         self.host.spent = Some(*spent);
         self.refuel();
 
-        let outcome = self.watch.check_halt().and_then(|()| work(self));
+        // Inside another machine's command, there is no knowing how much of the stack is used.
+        let depth = if budget::nesting() > 1 { usize::MAX } else { 0 };
+        let outcome = self.watch.check_halt().and_then(|()| stack::guarded(depth, || work(self)));
 
         // What was raised where errors are ignored still ends the evaluation.
         let ignored = self.postponed.take().map_or(Ok(()), Err).and(budget::check_overrun());

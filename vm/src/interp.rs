@@ -52,6 +52,7 @@ pub struct Interp {
     pub(crate) chain_mask: u32,
     pub(crate) host: Host,
     pub(crate) slicing: Slicing,
+    pub(crate) profiler: Option<Box<crate::profile::Profiler>>,
     /// What the embedding API keeps with the machine.
     pub embedder: Option<Box<dyn Any>>,
     /// The depth at which the current realm was entered, from which its recursion is counted.
@@ -120,6 +121,7 @@ impl Interp {
             chain_mask: u32::MAX,
             host,
             slicing: Slicing::default(),
+            profiler: None,
             embedder: None,
             depth_at_entry: 0,
             most_depth: 0,

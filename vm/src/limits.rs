@@ -228,6 +228,7 @@ impl Interp {
             || time.is_some()
             || memory.is_some()
             || self.slicing.end.is_some()
+            || self.profiler.is_some()
             || self.watch.cancelled.get().is_some();
         self.chain_mask = if is_watched { 0 } else { u32::MAX };
     }

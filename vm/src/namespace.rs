@@ -3,7 +3,7 @@
 use crate::command::Pending;
 use crate::variable::Slot;
 use crate::{Builtin, Command, Interp};
-use rachis_runtime::budget::FixedCharge;
+use rachis_runtime::budget::{Buffer, FixedCharge};
 use rachis_runtime::{Error, OrderedMap, Result, Value, error, glob, name, stack};
 use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::{Rc, Weak};
@@ -43,7 +43,7 @@ pub struct Namespace {
     pending: RefCell<Pending>,
     /// Each is a link to a cell.
     pub(crate) variables: RefCell<OrderedMap<Slot>>,
-    pub(crate) exports: RefCell<Vec<Value>>,
+    pub(crate) exports: RefCell<Buffer<Value>>,
     /// Changes when the set of exported commands may have.
     pub(crate) export_version: Cell<u64>,
     path: RefCell<Rc<[Weak<Namespace>]>>,
@@ -242,7 +242,7 @@ impl Namespace {
     }
 
     pub fn export_patterns(&self) -> Vec<Value> {
-        self.exports.borrow().clone()
+        self.exports.borrow().to_vec()
     }
 
     pub fn exports(&self, name: &Value) -> bool {
@@ -402,7 +402,7 @@ impl Interp {
     }
 
     pub fn set_export_patterns(&mut self, namespace: &Namespace, patterns: Vec<Value>) {
-        namespace.exports.replace(patterns);
+        namespace.exports.replace(patterns.into());
         namespace.export_version.set(namespace.export_version.get() + 1);
         let is_bound = |command: &Weak<Command>| command.upgrade().is_some_and(|it| it.is_bound());
         if namespace.ensembles.borrow().iter().any(is_bound) {

@@ -9,7 +9,7 @@ use num_bigint::Sign;
 use std::rc::Rc;
 
 /// A template's pieces, cached on it.
-struct Template(Vec<Piece>);
+struct Template(crate::budget::Buffer<Piece>);
 
 thread_local! {
     static RECENT: Recent<Template> = const { Recent::new() };
@@ -33,7 +33,7 @@ pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
             piece.spec.as_ref().map_or(Ok(()), |spec| convert(out, spec, &mut arguments))
         };
         if template.is_shared() || template.is_inline_text() {
-            let parse = || Ok(Rc::new(Template(spec::pieces(text).collect())));
+            let parse = || Ok(Rc::new(Template(Vec::from_iter(spec::pieces(text)).into())));
             template.parsed(&RECENT, |_| true, parse)?.0.iter().try_for_each(print)
         } else {
             spec::pieces(text).try_for_each(|piece| print(&piece))
@@ -193,8 +193,10 @@ fn unlimited_integer(out: &mut Vec<u8>, field: &Field, letter: u8, value: &Value
         Some(Number::Big(big)) => big,
         _ => value.to_wide()?.into(),
     };
-    let mut digits =
-        big.magnitude().to_str_radix(bits_per_digit(letter).map_or(10, |bits| 1 << bits));
+    let mut digits = match bits_per_digit(letter) {
+        Some(bits) => big.magnitude().to_str_radix(1 << bits),
+        None => crate::number::big::decimal(big.magnitude())?,
+    };
     if letter == b'X' {
         digits.make_ascii_uppercase();
     }

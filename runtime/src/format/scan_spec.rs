@@ -1,6 +1,7 @@
 //! Reading and checking the template of `scan`.
 
 use super::{Numbering, Size, fault, position_out_of_range, take_byte, take_count, take_position};
+use crate::budget::Charge;
 use crate::text::class::Class;
 use crate::text::utf8;
 use crate::{Error, Result, Value, budget};
@@ -16,6 +17,7 @@ pub struct Template {
     pub is_tcl_only: bool,
     /// The number of results.
     pub slots: usize,
+    _steps: Charge,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +94,10 @@ impl Set {
 impl Template {
     /// Reads a template for this many `variables`; with none, the results make a list.
     pub fn parse(mut text: &[u8], variables: usize) -> Result<Template> {
+        let bytes = text.len().saturating_mul(size_of::<Step>());
+        crate::budget::check_size(bytes)?;
         let mut template = Template {
+            _steps: Charge::new(size_of::<Template>() + bytes),
             steps: SmallVec::new(),
             sets: Vec::new(),
             variables,

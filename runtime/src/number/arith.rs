@@ -1,14 +1,13 @@
 //! The operators of `expr`.
 
-use super::{Number, arithmetic_error, boolean_word, looks_like_bad_octal};
+use super::{Number, arithmetic_error, big, boolean_word, looks_like_bad_octal};
 use crate::{Error, Result, Value, budget, dialect, error, list_of, text};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 use std::cmp::Ordering;
 
-/// The most bits that `*`, `**` or `<<` may produce. One multiplication cannot be interrupted,
-/// and at this size it takes about a second.
+/// The most bits that `*`, `**` or `<<` may produce: about ten million digits.
 pub const MAX_INTEGER_BITS: u64 = 1 << 25;
 
 /// An operator on two numbers.
@@ -224,13 +223,13 @@ impl Arith {
             Arith::Sub => left - right,
             Arith::Mul => {
                 check_bits(left.bits() + right.bits(), super::too_large)?;
-                left * right
+                big::multiply(&left, &right)?
             }
             Arith::Div | Arith::Mod if right.sign() == Sign::NoSign => {
                 return Err(arithmetic_error("DIVZERO", "divide by zero"));
             }
-            Arith::Div => left.div_floor(&right),
-            Arith::Mod => left.mod_floor(&right),
+            Arith::Div => big::divide(&left, &right)?.0,
+            Arith::Mod => big::divide(&left, &right)?.1,
             Arith::Pow => power(left, &right)?,
             Arith::And => left & right,
             Arith::Or => left | right,
@@ -280,7 +279,7 @@ fn power(base: BigInt, exponent: &BigInt) -> Result<BigInt> {
             let exponent = exponent.to_u32().unwrap_or(u32::MAX);
             let bits = (base.abs() - 1_u8).bits().saturating_mul(exponent.into());
             check_bits(bits, || Error::new("exponent too large"))?;
-            Ok(base.pow(exponent))
+            big::power(&base, exponent)
         }
     }
 }
@@ -364,7 +363,16 @@ pub fn compare_numbers(left: &Number, right: &Number) -> Option<Ordering> {
 
 /// The `in` operator.
 pub fn is_member(item: &Value, list: &Value) -> Result<bool> {
-    Ok(list.list()?.contains(item))
+    let items = list.list()?;
+    if !item.is_counted() {
+        return Ok(items.contains(item));
+    }
+    for other in items.iter() {
+        if other.pace().map(|()| other == item)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 #[inline]

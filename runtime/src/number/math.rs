@@ -132,6 +132,10 @@ impl Function {
     }
 }
 
+fn big_root(big: &BigInt) -> Result<BigInt> {
+    super::big::square_root(big.magnitude()).map(BigInt::from)
+}
+
 #[inline]
 fn checked(result: f64) -> Result<Value> {
     if result.is_nan() && !crate::dialect::is_jim() {
@@ -181,7 +185,7 @@ fn square_root(value: &Value) -> Result<Value> {
     if double == f64::INFINITY
         && let Some(Number::Big(big)) = value.number()
     {
-        return Ok(Value::double(Number::from(big.sqrt()).to_f64()));
+        return Ok(Value::double(Number::from(big_root(&big)?).to_f64()));
     }
     checked(double.sqrt())
 }
@@ -200,7 +204,7 @@ fn integer_square_root(value: &Value) -> Result<Value> {
         return Err(Error::new("square root of negative argument").with_code(code));
     }
     Ok(match whole(value, f64::trunc)? {
-        Number::Big(big) => big.sqrt().into(),
+        Number::Big(big) => big_root(&big)?.into(),
         small => Value::from(small).to_int()?.isqrt().into(),
     })
 }

@@ -1,6 +1,7 @@
 //! Numbers: reading them from values, printing them, and arithmetic.
 
 pub mod arith;
+pub(crate) mod big;
 pub mod math;
 mod parse;
 mod print;

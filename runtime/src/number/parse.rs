@@ -4,7 +4,7 @@ use super::Number;
 use crate::Value;
 use crate::dialect;
 use crate::text::trim_space;
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, Sign};
 
 /// The integer whose usual decimal spelling is exactly `text`.
 #[inline]
@@ -235,18 +235,12 @@ pub(crate) fn integer(digits: &[u8], radix: u32, negative: bool) -> Number {
         }
         None => {
             let sign = if negative { Sign::Minus } else { Sign::Plus };
-            BigInt::from_biguint(sign, magnitude(digits, radix)).into()
+            // No operator accepts NaN, and a limit that interrupts this is raised again soon.
+            super::big::parse(digits, radix).map_or(Number::Double(f64::NAN), |magnitude| {
+                BigInt::from_biguint(sign, magnitude).into()
+            })
         }
     }
-}
-
-/// Long decimal numbers are read by halves, since reading digit by digit is quadratic.
-fn magnitude(digits: &[u8], radix: u32) -> BigUint {
-    if radix != 10 || digits.len() < 4000 {
-        return BigUint::parse_bytes(digits, radix).unwrap_or_default();
-    }
-    let (high, low) = digits.split_at(digits.len() / 2);
-    magnitude(high, radix) * BigUint::from(radix).pow(low.len() as u32) + magnitude(low, radix)
 }
 
 /// Whether `text`, which is not a number, is all digits after a leading zero, such as `08`.

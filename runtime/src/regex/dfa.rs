@@ -6,6 +6,7 @@ use super::fault::Fault;
 use super::nfa::Direction;
 use super::tree::{Look, Node, UNBOUNDED};
 use crate::Result;
+use crate::budget::Charge;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
@@ -31,6 +32,7 @@ pub struct Dfa {
     dfa: DFA,
     cache: RefCell<Cache>,
     direction: Direction,
+    charge: RefCell<Charge>,
 }
 
 impl Dfa {
@@ -56,7 +58,12 @@ impl Dfa {
             .cache_capacity(CACHE_BYTES)
             .skip_cache_capacity_check(true);
         let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;
-        Some(Dfa { cache: RefCell::new(dfa.create_cache()), dfa, direction })
+        Some(Dfa {
+            cache: RefCell::new(dfa.create_cache()),
+            dfa,
+            direction,
+            charge: RefCell::default(),
+        })
     }
 
     /// The number of states in the NFA behind it.
@@ -107,6 +114,8 @@ impl Dfa {
                 let stops =
                     state.is_tagged() && (state.is_dead() || state.is_match() && !found(at));
                 if stops || at == limit {
+                    let automaton = size_of::<Dfa>() + self.dfa.get_nfa().memory_usage();
+                    self.charge.borrow_mut().update(automaton + cache.memory_usage());
                     return search.spend(read + 16 + building(cache));
                 }
                 at = next;

@@ -112,6 +112,7 @@ pub struct Regex {
     program: Option<Program>,
     /// Set once the walker has given up, since it would likely do so again.
     outgrew_walker: Cell<bool>,
+    _charge: budget::Charge,
     general: OnceCell<Box<(Option<Alphabet>, Part)>>,
     threads: OnceCell<threads::Threads>,
 }
@@ -120,7 +121,11 @@ impl Regex {
     fn new(pattern: &[u8], flags: Flags) -> Result<Regex> {
         let tree = parse::parse(pattern, flags).map_err(Fault::in_pattern)?;
         let program = with_stack_for(&tree, || Program::new(&tree));
+        let (ops, tables) = program.as_ref().map_or((0, 0), |it| (it.ops.len(), it.tables.len()));
+        let bytes =
+            size_of::<Regex>() + 64 * (pattern.len() + ops) + tables * size_of::<program::Table>();
         Ok(Regex {
+            _charge: budget::Charge::new(bytes),
             flags,
             tree,
             program,

@@ -4,7 +4,7 @@ use super::{Value, View};
 use crate::budget::{self, Buffer};
 use crate::text::{Text, utf8};
 use crate::{Dict, List, Result, dialect, dict, list};
-use num_bigint::BigInt;
+use num_bigint::Sign;
 use std::any::Any;
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -305,10 +305,10 @@ impl Value {
                     utf8::push_latin1(&mut out, bytes);
                     Ok(())
                 }
-                View::Big(big) => {
-                    out = BigInt::to_string(big).into_bytes();
-                    Ok(())
-                }
+                View::Big(big) => crate::number::big::decimal(big.magnitude()).map(|digits| {
+                    out.extend((big.sign() == Sign::Minus).then_some(b'-'));
+                    out.extend_from_slice(digits.as_bytes());
+                }),
                 View::Custom(custom) => custom.write_text(&mut out),
                 _ => list::write_nested(&mut out, self),
             };

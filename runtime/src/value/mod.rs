@@ -107,7 +107,7 @@ conversions! {
     u64 => |int| i64::try_from(int).map_or_else(|_| BigInt::from(int).into(), Value::int);
     usize => |int| Value::from(int as u64);
     f64 => |double| Value::double(double);
-    BigInt => |big| crate::number::narrowed(&big).map_or_else(|| Value::boxed(big), Value::int);
+    BigInt => |big| crate::number::narrowed(&big).map_or_else(|| Value::boxed(repr::Big::from(big)), Value::int);
     char => |letter| Value::from_char(letter.into());
     &str => |text| Value::from_text(text.as_bytes());
     String => |text| Value::from_text_vec(text.into_bytes());

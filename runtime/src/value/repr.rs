@@ -125,6 +125,17 @@ pub(super) trait Body {
     const TAG: u8;
 }
 
+pub(super) struct Big {
+    number: BigInt,
+    _digits: budget::Charge,
+}
+
+impl From<BigInt> for Big {
+    fn from(number: BigInt) -> Big {
+        Big { _digits: budget::Charge::new(number.bits() as usize / 8), number }
+    }
+}
+
 macro_rules! bodies {
     ($($tag:ident: $body:ty),*) => {
         $(impl Body for $body { const TAG: u8 = tag::$tag; })*
@@ -142,7 +153,7 @@ macro_rules! bodies {
     };
 }
 
-bodies!(TEXT: Text, LIST: List, DICT: Dict, BYTES: Buffer<u8>, BIG: BigInt, CUSTOM: Box<dyn Custom>);
+bodies!(TEXT: Text, LIST: List, DICT: Dict, BYTES: Buffer<u8>, BIG: Big, CUSTOM: Box<dyn Custom>);
 
 impl Value {
     /// The empty string.
@@ -418,7 +429,7 @@ impl Value {
 
     #[inline(always)]
     pub(crate) fn as_big(&self) -> Option<&BigInt> {
-        self.body()
+        self.body::<Big>().map(|big| &big.number)
     }
 
     /// The value's own form.
@@ -436,7 +447,7 @@ impl Value {
             View::Dict(dict)
         } else if let Some(bytes) = self.body::<Buffer<u8>>() {
             View::Bytes(bytes)
-        } else if let Some(big) = self.body() {
+        } else if let Some(big) = self.as_big() {
             View::Big(big)
         } else if let Some(custom) = self.body::<Box<dyn Custom>>() {
             View::Custom(&**custom)

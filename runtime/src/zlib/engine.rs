@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::{Flush, Format};
+use crate::budget::Charge;
 use libz_sys as z;
 use std::ffi::{CStr, c_int};
 use std::mem::MaybeUninit;
@@ -15,6 +16,7 @@ const STREAM_SIZE: c_int = size_of::<z::z_stream>() as c_int;
 pub struct Engine {
     stream: *mut z::z_stream,
     compressing: bool,
+    _tables: Charge,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +89,8 @@ impl Engine {
                 None => z::inflateInit2_(stream, bits, version, STREAM_SIZE),
             }
         };
-        let engine = Engine { stream, compressing: level.is_some() };
+        let _tables = Charge::new(if level.is_some() { 400 << 10 } else { 40 << 10 });
+        let engine = Engine { stream, compressing: level.is_some(), _tables };
         if code == z::Z_OK { Ok(engine) } else { Err(status(code)) }
     }
 

@@ -32,6 +32,7 @@ pub struct Input {
     pub blocked: bool,
     /// Set when the pending bytes were too few for the last read, so that they are no event.
     pub starved: bool,
+    charge: budget::Charge,
 }
 
 /// Where a line's text stops, and where the next line starts.
@@ -67,6 +68,7 @@ impl Input {
             stopped: false,
             blocked: false,
             starved: false,
+            charge: budget::Charge::default(),
         }
     }
 
@@ -133,6 +135,7 @@ impl Input {
             budget::reserve(&mut self.bytes, bytes.len())?;
             self.bytes.extend_from_slice(&bytes);
         }
+        self.charge.update(self.bytes.capacity());
         self.start = 0;
         self.settle_cr();
         Ok(())

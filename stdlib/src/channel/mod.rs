@@ -13,6 +13,7 @@ mod mode;
 mod open;
 mod options;
 mod output;
+mod shell;
 mod socket;
 pub(crate) mod table;
 mod transfer;
@@ -23,6 +24,7 @@ mod zlib;
 pub(crate) use commands::names;
 pub use mode::{Direction, Mode};
 pub(crate) use open::open_descriptor;
+pub use shell::{divert_stdout, write_stdout};
 pub use table::{
     Standard, close_all, coalesce_stdout, flush_all, flush_standard, set_stderr, set_stdin,
     set_stdout, share, share_standard, transfer,
@@ -35,6 +37,7 @@ use input::Input;
 use layer::Layer;
 use mode::LineEnd;
 use output::Output;
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::encoding::Encoding;
 use rachis_runtime::{Error, Result, Value, error};
 use rachis_vm::{Builtin, Interp};
@@ -82,6 +85,7 @@ pub struct Channel {
     /// The copy that is using each direction.
     copies: RefCell<[Option<Rc<copy::Copy>>; 2]>,
     watch: watch::Watch,
+    _charge: FixedCharge<1024>,
 }
 
 impl Channel {
@@ -102,6 +106,7 @@ impl Channel {
             shutting_output: false.into(),
             may_hold_lines: false.into(),
             copies: RefCell::default(),
+            _charge: FixedCharge::default(),
             watch: watch::Watch::default(),
         })
     }

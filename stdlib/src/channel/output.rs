@@ -19,6 +19,7 @@ pub struct Queue {
     start: usize,
     /// The bytes before this should be.
     due: usize,
+    charge: budget::Charge,
 }
 
 impl Queue {
@@ -84,6 +85,7 @@ impl Output {
         buffer_size: usize,
     ) -> Result<()> {
         budget::reserve(&mut self.queue.bytes, (data.len() + 2) * (MAX_GROWTH + 1))?;
+        self.queue.charge.update(self.queue.bytes.capacity());
         let mut rest = data;
         let mut last_line_end = 0;
         if self.line_end != LineEnd::Lf || self.buffering == Buffering::Line && !newline {

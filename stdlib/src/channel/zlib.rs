@@ -291,15 +291,22 @@ struct StreamCommand {
     compressed: Vec<u8>,
     /// The bytes before this have been taken.
     start: usize,
+    charge: budget::Charge,
 }
 
 impl StreamCommand {
     fn new(settings: Settings) -> Result<StreamCommand> {
-        Ok(StreamCommand { stream: Stream::new(settings)?, compressed: Vec::new(), start: 0 })
+        Ok(StreamCommand {
+            stream: Stream::new(settings)?,
+            compressed: Vec::new(),
+            start: 0,
+            charge: budget::Charge::default(),
+        })
     }
 
     /// Runs a method, and returns its result; none if it is `close`.
     fn invoke(&mut self, word: &Value, args: &[Value]) -> Result<Option<Value>> {
+        self.charge.update(self.compressed.capacity());
         let (name, method) = choose("option", METHODS, word)?;
         Ok(Some(match (method, args) {
             (Method::Add | Method::Put, [options @ .., data]) => {

@@ -1,6 +1,7 @@
 //! Aliases: commands that call another, with leading words of their own, in any interpreter.
 
 use super::{path_between, resolve, visit};
+use rachis_runtime::budget::Buffer;
 use rachis_runtime::{Error, OrderedMap, Result, Value, error};
 use rachis_vm::{Command, Handler, Interp, OnStack, Realm, Step};
 use smallvec::SmallVec;
@@ -23,7 +24,7 @@ struct Alias {
     source: Weak<Realm>,
     target: Weak<Realm>,
     /// Never empty.
-    words: Vec<Value>,
+    words: Buffer<Value>,
     command: RefCell<Weak<Command>>,
 }
 
@@ -95,7 +96,7 @@ pub fn create(
         token: RefCell::default(),
         source: from,
         target: to,
-        words: words.to_vec(),
+        words: words.to_vec().into(),
         command: RefCell::default(),
     });
     let command = interp.in_realm(source, |interp| interp.define_handler(name, alias.clone()))?;
@@ -142,7 +143,7 @@ pub fn names(realm: &Realm) -> Value {
 }
 
 fn describe(realm: &Realm, token: &Value) -> Value {
-    find(realm, token).map(|alias| alias.words.as_slice().into()).unwrap_or_default()
+    find(realm, token).map(|alias| alias.words[..].into()).unwrap_or_default()
 }
 
 fn delete(interp: &mut Interp, realm: &Realm, token: &Value) -> Result<Value> {

@@ -63,6 +63,11 @@ const TABLES: &[(&str, &[Builtin])] = &[
     ("::tcl::mathfunc", math::FUNCTIONS),
 ];
 
+/// Every table of an outermost interpreter's commands, and the namespace that it goes in.
+pub fn tables() -> impl Iterator<Item = &'static (&'static str, &'static [Builtin])> {
+    TABLES.iter().chain(&[("::", signal::ROOT_COMMANDS)])
+}
+
 /// Makes the current realm, which must be empty, a Jim interpreter with every command.
 pub fn install(interp: &mut Interp) -> Result<()> {
     interp.realm().set_dialect(Dialect::Jim);

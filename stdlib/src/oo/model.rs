@@ -5,6 +5,7 @@
 use super::call::Call;
 use super::chain::ChainCache;
 use super::roots::System;
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::{OrderedMap, Result, Value};
 use rachis_vm::{Command, Interp, Namespace, Procedure, Step};
 use std::cell::{Cell, OnceCell, RefCell};
@@ -80,6 +81,7 @@ pub struct Method {
     pub name: Value,
     pub owner: Owner,
     pub body: Body,
+    _charge: FixedCharge<256>,
 }
 
 /// A method written in Rust. It gets all the words of the call.
@@ -232,7 +234,12 @@ impl Owner {
             Body::Forward(prefix) => Body::Forward(prefix.clone()),
             Body::Native(native) => Body::Native(*native),
         };
-        Rc::new(Method { name: Value::from_text(&name.text()), owner: self.clone(), body })
+        Rc::new(Method {
+            name: Value::from_text(&name.text()),
+            owner: self.clone(),
+            body,
+            _charge: FixedCharge::default(),
+        })
     }
 
     /// Defines a method, which is exported if its name starts with a lower-case letter.

@@ -2,6 +2,7 @@
 
 use super::embedded;
 use super::version::{Requirement, Version};
+use rachis_runtime::budget::Charge;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Error, OrderedMap, Result, Value, error, list_of};
 use rachis_vm::{ANY, Builtin, Interp, Role, Scope, Step};
@@ -59,6 +60,7 @@ struct Offer {
     text: Value,
     version: Version,
     script: Value,
+    _charge: Charge,
 }
 
 #[derive(Default)]
@@ -106,6 +108,7 @@ impl Registry {
                     text,
                     version,
                     script,
+                    _charge: Charge::default(),
                 }));
             }
         });
@@ -204,7 +207,8 @@ pub(super) fn if_needed(interp: &mut Interp, args: &[Value]) -> Result<Value> {
             (None, None) => {}
             (Some(offer), Some(script)) => offer.script = script,
             (None, Some(script)) => {
-                package.offers.push(Offer { text: args[1].clone(), version, script })
+                let _charge = Charge::new(4 * size_of::<Offer>() + 32 * args[1].text().len());
+                package.offers.push(Offer { text: args[1].clone(), version, script, _charge })
             }
         }
         Value::EMPTY
@@ -289,7 +293,7 @@ fn require(interp: &mut Interp, request: Rc<Request>, may_search: bool) -> Resul
 fn load(interp: &mut Interp, request: Rc<Request>, offer: Offer) -> Result<Step> {
     let (registry, name) = (interp.state::<Registry>(), request.name.clone());
     registry.with(&name, |package| package.loading = Some(offer.text.clone()));
-    let Offer { text, version, script } = offer;
+    let Offer { text, version, script, .. } = offer;
     interp.then(move |_, outcome| {
         let failed = |why: String, code: &str| {
             Err(error!("attempt to provide package {name} {text} failed: {why}")

@@ -93,6 +93,10 @@ impl Ensemble {
         self.inlined.set(true);
     }
 
+    pub fn subcommands(&self) -> Vec<Value> {
+        self.names(&self.config())
+    }
+
     /// Every subcommand's name, in order.
     fn names(&self, config: &EnsembleConfig) -> Vec<Value> {
         let mut names: Vec<Value> = if !config.subcommands.is_empty() {

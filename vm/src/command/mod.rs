@@ -21,6 +21,7 @@ pub use signature::Signature;
 pub use trace::{CommandEvents, CommandTrace};
 
 use crate::{Interp, Namespace, Step};
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::{Result, Value};
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -74,6 +75,7 @@ pub struct Command {
     traces: RefCell<Vec<Rc<CommandTrace>>>,
     /// Whether any trace watches its execution.
     watched: Cell<bool>,
+    _charge: FixedCharge<256>,
 }
 
 impl Command {
@@ -96,6 +98,7 @@ impl Command {
             importers: RefCell::default(),
             traces: RefCell::default(),
             watched: Cell::new(false),
+            _charge: FixedCharge::default(),
         })
     }
 

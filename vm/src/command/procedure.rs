@@ -6,6 +6,7 @@ use crate::code::{Code, Purpose};
 use crate::frame::{FrameKind, Scope};
 use crate::variable::Slot;
 use crate::{Interp, Namespace, Origin, Step, Var};
+use rachis_runtime::budget::Buffer;
 use rachis_runtime::error::Usage;
 use rachis_runtime::{Error, Result, Value, error, name};
 use std::any::Any;
@@ -34,7 +35,7 @@ pub struct Parameter {
 }
 
 pub struct Procedure {
-    parameters: Vec<Parameter>,
+    parameters: Buffer<Parameter>,
     /// Whether the last parameter is `args`.
     variadic: bool,
     /// The fewest arguments that it accepts.
@@ -150,7 +151,7 @@ impl Procedure {
         let fixed = &parameters[..parameters.len() - usize::from(variadic)];
         let required = fixed.iter().rposition(|it| it.default.is_none()).map_or(0, |last| last + 1);
         Ok(Procedure {
-            parameters,
+            parameters: parameters.into(),
             variadic,
             required,
             body,
@@ -235,6 +236,18 @@ impl Procedure {
                 .collect();
             slots[fixed].overwrite(Value::from(rest).into());
         }
+    }
+
+    /// How many arguments one of Tcl's accepts.
+    pub fn arity(&self) -> std::ops::RangeInclusive<usize> {
+        self.required..=if self.variadic { usize::MAX } else { self.parameters.len() }
+    }
+
+    /// The parameters, as `wrong # args` shows them.
+    pub fn synopsis(&self) -> String {
+        let usage = self.usage(Value::EMPTY, None).usage.take().unwrap_or_default();
+        let words = usage.words.iter().skip(1).map(Value::to_string).chain(usage.forms);
+        words.collect::<Vec<_>>().join(" ").trim().into()
     }
 
     /// The bytecode, as text.
@@ -327,7 +340,7 @@ impl Interp {
         count: usize,
     ) -> Result<()> {
         self.enter_procedure(procedure, command.namespace(), base, count, None)?;
-        if !procedure.variadic && command.direct.borrow().is_none() {
+        if !procedure.variadic && command.direct.borrow().is_none() && self.profiler.is_none() {
             let frame = self.fiber.top();
             command.direct.replace(Some(Direct {
                 code: frame.code.clone(),

@@ -2,6 +2,7 @@
 
 use super::{Command, Implementation};
 use crate::{Interp, Step};
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::{Result, Value, list, list_of, trace};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -36,6 +37,7 @@ pub struct CommandTrace {
     /// Set while it runs, and once it has been removed.
     busy: Cell<bool>,
     removed: Cell<bool>,
+    _charge: FixedCharge<128>,
 }
 
 impl Command {
@@ -52,8 +54,13 @@ impl Interp {
         events: CommandEvents,
         prefix: Value,
     ) {
-        let trace =
-            CommandTrace { events, prefix, busy: Cell::new(false), removed: Cell::new(false) };
+        let trace = CommandTrace {
+            events,
+            prefix,
+            busy: Cell::new(false),
+            removed: Cell::new(false),
+            _charge: FixedCharge::default(),
+        };
         command.traces.borrow_mut().push(Rc::new(trace));
         self.traces_changed(command);
     }

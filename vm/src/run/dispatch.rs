@@ -152,6 +152,9 @@ impl Interp {
     /// Checks the limits between two instructions. False if the slice has ended.
     #[inline]
     fn may_go_on(&mut self) -> bool {
+        if self.profiler.is_some() {
+            self.update_profile();
+        }
         let is_script = matches!(self.fiber.top().kind, FrameKind::Proc | FrameKind::Script(_));
         if is_script
             && self.watch.wants_check()

@@ -2,6 +2,7 @@
 
 use super::entry::Entry;
 use super::{Slot, VarTrace};
+use rachis_runtime::budget::Charge;
 use rachis_runtime::{OrderedMap, Value};
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::mem;
@@ -54,7 +55,7 @@ pub struct Array {
     /// What a missing element reads as.
     pub default: Option<Value>,
     /// The searches in progress, each with its number and the keys still to come.
-    pub searches: Vec<(u32, std::vec::IntoIter<Value>)>,
+    pub searches: Vec<(u32, std::vec::IntoIter<Value>, Charge)>,
 }
 
 impl Array {

@@ -2,6 +2,7 @@
 
 use super::{Name, Var};
 use crate::Interp;
+use rachis_runtime::budget::FixedCharge;
 use rachis_runtime::{Code, Error, Result, Value, error, list_of};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -49,12 +50,18 @@ pub struct VarTrace {
     pub events: VarEvents,
     pub action: TraceAction,
     removed: Cell<bool>,
+    _charge: FixedCharge<128>,
 }
 
 impl Var {
     /// The trace lasts until it is removed or the variable is unset.
     pub fn add_trace(&self, events: VarEvents, action: TraceAction) -> Rc<VarTrace> {
-        let trace = Rc::new(VarTrace { events, action, removed: Cell::new(false) });
+        let trace = Rc::new(VarTrace {
+            events,
+            action,
+            removed: Cell::new(false),
+            _charge: FixedCharge::default(),
+        });
         self.change_special(|special| special.traces.push(trace.clone()));
         trace
     }

@@ -1,37 +1,9 @@
-//! The `rachis` binary, run as a user would run it.
+//! Running scripts, and the options that limit and profile them.
 
-use std::io::{BufRead, BufReader, Write};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-
-struct Ran {
-    status: Option<i32>,
-    out: String,
-    err: String,
-}
-
-fn rachis(args: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_rachis"));
-    command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    command
-}
-
-fn run(mut command: Command, input: &str) -> Ran {
-    let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
-}
-
-fn scratch(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
-}
-
-fn script(name: &str, text: &str) -> String {
-    std::fs::write(scratch(name), text).unwrap();
-    scratch(name).to_str().unwrap().to_owned()
-}
+use crate::{rachis, run, scratch, script};
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::Command;
 
 #[test]
 fn a_file_gets_its_arguments_and_environment() {
@@ -179,4 +151,64 @@ fn a_script_means_the_same_however_it_was_saved_and_in_any_locale() {
             assert_eq!(run(command, "").out, "233 3\n", "{bytes:?} in {locale}");
         }
     }
+}
+
+#[test]
+fn each_limit_has_a_flag() {
+    for (flag, amount, script, message) in [
+        ("--max-steps", "1000", "while 1 {catch {while 1 {}}}", "command count limit exceeded"),
+        ("--max-time", "0.05", "catch {after 600000}", "time limit exceeded"),
+        ("--max-memory", "1M", "catch {string repeat x 2000000}", "memory limit exceeded"),
+        ("--max-depth", "2", "proc f n {if $n {f [incr n -1]}}; f 9", "too many nested"),
+    ] {
+        let ran =
+            run(rachis(&[flag, amount, "-e", &format!("puts -nonewline kept; {script}")]), "");
+        assert_eq!((ran.status, ran.out.as_str()), (Some(1), "kept"));
+        assert!(ran.err.starts_with(message), "{}", ran.err);
+        let ran = run(rachis(&[flag, "-1", "-e", script]), "");
+        assert_eq!(ran.status, Some(2));
+        assert!(ran.err.contains("needs a positive amount, not \"-1\""), "{}", ran.err);
+    }
+}
+
+#[test]
+fn a_safe_script_has_the_standard_channels_and_nothing_else() {
+    let path = script("safe.tcl", "puts [gets stdin][info exists env]; open [info script]");
+    let ran = run(rachis(&["--safe", &path]), "line\n");
+    assert_eq!((ran.status, ran.out.as_str()), (Some(1), "line0\n"));
+    assert!(ran.err.starts_with("invalid command name \"open\""), "{}", ran.err);
+}
+
+#[test]
+fn a_script_runs_by_its_first_line_in_an_empty_environment() {
+    let path = script("shebang.tcl", "#!/usr/bin/env rachis\nputs $argv\n");
+    let folder = Path::new(env!("CARGO_BIN_EXE_rachis")).parent().unwrap();
+    let mut shell = Command::new("/bin/sh");
+    shell.env_clear().env("PATH", folder).args([
+        "-c",
+        "/bin/chmod +x \"$0\"; \"$0\" --help",
+        &path,
+    ]);
+    assert_eq!(shell.output().unwrap().stdout, b"--help\n");
+}
+
+#[test]
+fn a_profile_counts_every_kind_of_call() {
+    let source = "
+        proc fib n {expr {$n < 2 ? $n : [fib [expr {$n - 1}]] + [fib [expr {$n - 2}]]}}
+        namespace eval a {proc hop n {if {$n} {tailcall hop [incr n -1]}}}
+        oo::class create C {method m {} {yield; fib 1}}
+        proc fail {} {error x}
+        fib 10; a::hop 3; catch fail; coroutine c [C new] m; c; puts done; exit 3";
+    let (path, stacks) = (script("profiled.tcl", source), scratch("profiled.folded"));
+    let ran = run(rachis(&["--profile", "--folded", stacks.to_str().unwrap(), &path]), "");
+    assert_eq!((ran.status, ran.out.as_str()), (Some(3), "done\n"));
+    let calls = |name: &str| {
+        let line = ran.err.lines().find(|line| line.ends_with(name)).expect(name);
+        line.split_whitespace().next().unwrap().parse::<u32>().unwrap()
+    };
+    let method = "class \"::C\" method \"m\"";
+    assert_eq!(["::fib", "::a::hop", "::fail", method].map(calls), [178, 4, 1, 1]);
+    let stacks = std::fs::read_to_string(stacks).unwrap();
+    assert!(stacks.contains(&format!("\n(top level);{method};::fib ")), "{stacks}");
 }
