@@ -2,13 +2,36 @@
 //! held by each thread.
 #![allow(unsafe_code)]
 
-use rachis::{Capture, Command, Commands, ErrorKind, Interp, Limits};
+use rachis::{Capture, Command, Commands, Dialect, ErrorKind, Interp, Limits};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicIsize, Ordering};
 
-thread_local! {
-    static HELD: Cell<isize> = const { Cell::new(0) };
+/// What has been allocated and not freed by the threads that have set `IS_TALLIED`.
+static TALLY: AtomicIsize = AtomicIsize::new(0);
+
+thread_local! { static IS_TALLIED: Cell<bool> = const { Cell::new(false) };
+ static HELD: Cell<isize> = const { Cell::new(0) };
     static PEAK: Cell<isize> = const { Cell::new(0) };
+}
+
+fn count(bytes: isize) {
+    HELD.set(HELD.get() + bytes);
+    PEAK.set(PEAK.get().max(HELD.get()));
+    if IS_TALLIED.get() {
+        TALLY.fetch_add(bytes, Ordering::Relaxed);
+    }
+}
+
+/// What `work` leaves allocated once its thread has ended, and so emptied its caches.
+fn left_by(work: &(dyn Fn() + Sync)) -> isize {
+    let before = TALLY.load(Ordering::Relaxed);
+    let tallied = move || {
+        IS_TALLIED.set(true);
+        work()
+    };
+    std::thread::scope(|scope| scope.spawn(tallied).join().unwrap());
+    TALLY.load(Ordering::Relaxed) - before
 }
 
 struct Counting;
@@ -16,14 +39,13 @@ struct Counting;
 // SAFETY: the system's allocator does the work.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HELD.set(HELD.get() + layout.size() as isize);
-        PEAK.set(PEAK.get().max(HELD.get()));
+        count(layout.size() as isize);
         // SAFETY: the caller's promises are the same.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        HELD.set(HELD.get() - layout.size() as isize);
+        count(-(layout.size() as isize));
         // SAFETY: the caller's promises are the same.
         unsafe { System.dealloc(block, layout) }
     }
@@ -90,8 +112,8 @@ const HOARDERS: &[&str] = &[
     "while 1 {after idle {}}",
     "while 1 {trace add variable a write {}}",
     "proc p {} {}; while 1 {trace add command p rename {}}",
-    "while 1 {namespace export [incr n]}",
-    "while 1 {package ifneeded p [incr n] {}}",
+    "set w [lseq 200]; while 1 {namespace eval n[incr n] {namespace export {*}$::w}}",
+    "while 1 {package ifneeded p[expr {[incr n] / 30}] $n {}}",
     "while 1 {package provide p[incr n] 1}",
     "set a(x) 1; while 1 {array startsearch a}",
     "while 1 {chan create write {apply {args {list initialize finalize watch write}}}}",
@@ -102,9 +124,36 @@ const HOARDERS: &[&str] = &[
      gets [chan create read h]",
 ];
 
-fn limited() -> Interp {
+const JIM_HOARDERS: &[&str] = &[
+    "while 1 {catch -exit -signal {set a([incr n]) x}}",
+    "while 1 {lappend a [ref x tag]}",
+    "while 1 {lappend a [lambda {} {}]}",
+    "set s [lmap n [range 500] {list s$n 0}]; while 1 {proc p[incr n] {} $s {}}",
+    "while 1 {defer list}",
+    "while 1 {lappend a [interp]}",
+    "while 1 {local proc p {} {}}",
+    "while 1 {alias a[incr n] list}",
+    "range 100000000",
+    "pack a 1 -intle 8 2000000000",
+    "json::decode \\[[string repeat {[],} 200000]1\\]",
+];
+
+const JIM_TANGLES: &[&str] = &[
+    "set r [ref {} tag list]; setref $r $r; set f [lambda {} {{n 0}} {incr n}]; $f; $f",
+    "proc f {&a} {{s {f s}}} {local proc f {} {upcall f}; defer {set x 1}; eval $s}; catch {f ::tcl_platform}",
+    "class A {v 0}; A method m {} {set v $self}; [A new] m; set i [interp]; $i alias up $i eval; after 100000 list",
+];
+
+fn in_both_dialects(
+    tcl: &'static [&str],
+    jim: &'static [&str],
+) -> impl Iterator<Item = (Dialect, &'static str)> {
+    tcl.iter().map(|&it| (Dialect::Tcl, it)).chain(jim.iter().map(|&it| (Dialect::Jim, it)))
+}
+
+fn limited(dialect: Dialect) -> Interp {
     let limits = Limits::new().memory(LIMIT).steps(300_000);
-    let builder = Interp::builder().commands(Commands::Safe).limits(limits);
+    let builder = Interp::builder().commands(Commands::Safe).dialect(dialect).limits(limits);
     let mut interp = builder.stdout(Capture::default()).build();
     interp.define("count", Command::new("list", |all: Vec<Vec<String>>| all.len())).unwrap();
     interp
@@ -113,11 +162,11 @@ fn limited() -> Interp {
 #[test]
 fn the_memory_limit_bounds_what_is_really_held() {
     let mut escapes = Vec::new();
-    for script in HOARDERS {
-        let (before, mut interp) = (HELD.get(), limited());
+    for (dialect, script) in in_both_dialects(HOARDERS, JIM_HOARDERS) {
+        let (before, mut interp) = (HELD.get(), limited(dialect));
         PEAK.set(before);
         let outcome =
-            interp.eval(*script).map(drop).map_err(|error| (error.kind(), error.to_string()));
+            interp.eval(script).map(drop).map_err(|error| (error.kind(), error.to_string()));
         let times = (PEAK.get() - before) as f64 / LIMIT as f64;
         if times > 6.0 || !matches!(outcome, Err((ErrorKind::MemoryLimit, _))) {
             escapes.push(format!("{script}\n    {times:.1} times the limit; {outcome:?}"));
@@ -129,7 +178,7 @@ fn the_memory_limit_bounds_what_is_really_held() {
 
 #[test]
 fn memory_that_is_freed_can_be_used_again() {
-    let (mut interp, mut other) = (limited(), Interp::new());
+    let (mut interp, mut other) = (limited(Dialect::Tcl), Interp::new());
     let fill = "while 1 {lappend all [string repeat x 1000]}";
     assert_eq!(interp.eval(fill).unwrap_err().kind(), ErrorKind::MemoryLimit);
     assert!(interp.eval("string repeat x 500000").is_err());
@@ -169,22 +218,19 @@ const TANGLES: &[&str] = &[
 #[test]
 fn dropping_an_interpreter_frees_all_that_it_holds() {
     let mut leaks = Vec::new();
-    for script in TANGLES {
-        let whole = || drop(limited().eval(*script));
+    for (dialect, script) in in_both_dialects(TANGLES, JIM_TANGLES) {
+        let whole = || drop(limited(dialect).eval(script));
         let paused = || {
-            let mut interp = limited();
+            let mut interp = limited(dialect);
             let script = interp.compile("tangle", script);
             interp.start(&script).unwrap();
             drop(interp.resume(5));
         };
-        for run in [&whole as &dyn Fn(), &paused] {
-            // The first run fills the thread's bounded caches.
-            run();
-            let before = HELD.get();
-            run();
-            leaks.extend(
-                (HELD.get() != before).then(|| format!("{}: {script}", HELD.get() - before)),
-            );
+        for run in [&whole as &(dyn Fn() + Sync), &paused] {
+            // The first run may fill the process's tables.
+            left_by(run);
+            let leaked = left_by(run) - left_by(&|| ());
+            leaks.extend((leaked != 0).then(|| format!("{leaked} bytes: {script}")));
         }
     }
     assert!(leaks.is_empty(), "{}", leaks.join("\n"));

@@ -22,7 +22,7 @@ pub struct Options {
     pub after: usize,
     /// The fewest arguments that there are after the options.
     pub least: usize,
-    /// Whether there may be others, as there are for each kind of channel.
+    /// Whether there may be others, as there are for each kind of channel or of system.
     pub is_open: bool,
     /// Those that take a value end in `=`.
     names: &'static str,
@@ -38,7 +38,7 @@ const METHODS: &str = "-all -localprivate -private";
 
 /// A test compares each row with what the command itself accepts.
 const OPTIONS: &[Options] = &[
-    options("array names", 1, 1, "-exact -glob -regexp"),
+    options("array names", 1, 1, "-exact -glob -regexp").needing(0),
     options("binary decode base64", 0, 1, "-strict"),
     options("binary decode hex", 0, 1, "-strict"),
     options("binary decode uuencode", 0, 1, "-strict"),
@@ -52,7 +52,7 @@ const OPTIONS: &[Options] = &[
     options("exec", 0, 0, "-ignorestderr -keepnewline --"),
     Options { is_open: true, ..options("fconfigure", 1, 0, CHANNEL) },
     options("fcopy", 2, 0, COPY),
-    options("file attributes", 1, 0, "-group= -owner= -permissions="),
+    Options { is_open: true, ..options("file attributes", 1, 0, "-group= -owner= -permissions=") },
     options("file copy", 0, 0, "-force --"),
     options("file delete", 0, 0, "-force --"),
     options("file link", 0, 2, "-hard -symbolic").needing(1),
@@ -224,7 +224,7 @@ mod tests {
             };
             // The option that is wrong may be followed by a value, and then by the operands.
             let messages = [0, 1, 2].map(|extra| {
-                let after = " x".repeat(options.least + extra);
+                let after = " x".repeat(options.after.max(options.least) + extra);
                 let script = format!("{} {before} -zzz {after}", options.path);
                 interp.eval(&script.into()).unwrap_err().to_string()
             });

@@ -54,7 +54,8 @@ fn what_could_be_right_is_passed_in_silence() {
     let text = r#"
         llength {*}$words; string $verb a b c d; lsort $option -zzz; regexp -- -zzz $a; lsort -zzz
         string len a; lsearch -inl $a $b; puts {[llength]}; unknown-command {set}; switch -x {a b}
-        catch {string newer-subcommand}
+        catch {string newer-subcommand}; array names a; proc - {a b} {}; switch $a {b - c {}}
+        package require dicttool; array get [dict getnull $a b]
         if 0 {this is "a comment}
         namespace eval own {proc set {a b c} {}; proc use {} {set 1 2 3}}
         rename open real-open; proc open args {}; open
@@ -84,4 +85,13 @@ fn findings_can_be_json_and_a_missing_file_does_not_hide_them() {
 fn absurd_nesting_does_not_crash_the_checker() {
     let text = "if 1 {".repeat(3000) + &"}".repeat(3000) + "\n" + &"[".repeat(3000);
     assert_eq!(findings("deep.tcl", &text).len(), 1);
+}
+
+#[test]
+fn a_command_that_another_file_redefines_is_left_alone() {
+    let library =
+        script("library.tcl", "proc open {a b c d} {}; rename proc old; old proc args {}");
+    let user = script("user.tcl", "open a b c d\nproc f {} {llength}");
+    let expected = format!("{user}:2:12: wrong # args: should be \"llength list\"\n");
+    assert_eq!(run(rachis(&["--check", &user, &library]), "").out, expected);
 }

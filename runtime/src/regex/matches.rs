@@ -136,7 +136,10 @@ impl<'a> Matches<'a> {
         let mut items = Vec::new();
         while self.advance(Want::Groups)? {
             budget::reserve(&mut items, groups)?;
-            items.extend((0..groups).map(|group| report(self, group)));
+            for group in 0..groups {
+                items.push(report(self, group));
+                budget::check_ceiling()?;
+            }
         }
         Ok(items.into())
     }

@@ -69,7 +69,8 @@ impl Table {
             while let Some((at, first)) = next(from) {
                 let mut link = self.heads[usize::from(first)] as usize;
                 while link != 0 {
-                    if let Some(length) = prefix(&pairs[2 * link - 2].text(), &text[at..]) {
+                    let key = &pairs[2 * link - 2];
+                    if let Some(length) = key.pace().map(|()| prefix(&key.text(), &text[at..]))? {
                         return Ok(Some((at, length, &pairs[2 * link - 1])));
                     }
                     link = self.links[link - 1] as usize;

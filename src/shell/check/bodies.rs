@@ -69,10 +69,20 @@ impl Walker<'_> {
                 self.definition(&word.name().unwrap_or_default(), rest)
             }
             ("rename", _) => args.iter().for_each(|name| self.disturb(name)),
-            ("interp alias" | "interp hide", [_, name, ..])
-            | ("alias" | "namespace ensemble configure", [name, _, _, ..]) => self.disturb(name),
+            ("interp alias" | "interp hide", [_, name, ..]) | ("alias", [name, ..]) => {
+                self.disturb(name)
+            }
+            ("namespace ensemble configure", [name, _, _, ..]) => {
+                self.names
+                    .extended
+                    .extend(name.name().map(|name| names::resolve(&None, &name).1.to_owned()));
+            }
+            ("package require", [name, ..]) if name.is("Tcl") => {}
+            ("package require" | "source", _) => self.notes.loads_more = true,
             ("namespace ensemble create", _) => {
-                args.iter().for_each(|word| self.disturb(word));
+                for pair in args.chunks_exact(2).filter(|pair| pair[0].is("-command")) {
+                    self.define(&pair[1], None);
+                }
                 if let Some(place) = self.place.clone() {
                     let (outer, tail) = names::resolve(&Some("".into()), &place);
                     self.names.change(outer, tail);
@@ -209,7 +219,7 @@ impl Walker<'_> {
         let is_comment = |arm: &[Arg]| arm[0].literal.is_some_and(|it| it.starts_with(b"#"));
         // A comment among the arms is read as more of them, which works while none of them matches.
         if !arms.chunks(2).any(is_comment) {
-            arms.chunks(2).for_each(|arm| self.body(&arm[1]));
+            arms.chunks(2).filter(|arm| !arm[1].is("-")).for_each(|arm| self.body(&arm[1]));
         }
     }
 
@@ -225,7 +235,8 @@ impl Walker<'_> {
             arg.value().filter(|_| !is_script).unwrap_or_else(|| "1".into())
         };
         if self.check_shape(at, entry, Inline::Try, args.iter().enumerate().map(stand_in)) {
-            scripts.iter().filter_map(|&at| args.get(at)).for_each(|script| self.body(script));
+            let scripts = scripts.iter().filter_map(|&at| args.get(at).filter(|it| !it.is("-")));
+            scripts.for_each(|script| self.body(script));
         }
     }
 }

@@ -65,11 +65,20 @@ impl Walker<'_> {
 
     fn unknown(&mut self, word: &Arg, noun: &str, entry: &Entry, names: &[&str]) -> Option<()> {
         let given = word.name().filter(|_| !self.is_probe)?;
-        let hint = match spelling::nearest(&given, names.iter().copied()) {
+        let nearest = spelling::nearest(&given, names.iter().copied());
+        // Packages often add to `dict`, as tcllib's dicttool does.
+        let is_slip = nearest.is_some_and(|name| name.get(..1) == given.get(..1));
+        if entry.path == "dict" && self.notes.loads_more && !is_slip {
+            return None;
+        }
+        let hint = match nearest {
             Some(name) => format!("did you mean \"{name}\"?"),
             None => format!("must be {}", choice::alternatives(names.iter())),
         };
-        self.report(word.at, format_args!("unknown {noun} \"{given}\" of {}: {hint}", entry.path));
+        self.report_unless_extended(
+            word.at,
+            format_args!("unknown {noun} \"{given}\" of {}: {hint}", entry.path),
+        );
         Some(())
     }
 }

@@ -42,6 +42,7 @@ pub fn run(
             Ok(script) => {
                 let notes = walk::file(interp, &commands, &mut names, &script.text());
                 files.push((path, script, notes));
+                names.file += 1;
             }
             Err(error) => {
                 output::complain(format!("rachis: {error}").as_bytes());

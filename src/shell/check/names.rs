@@ -22,27 +22,39 @@ pub fn inside(outer: &str, inner: &str) -> Rc<str> {
 /// What all the files together do to the names of commands.
 #[derive(Default)]
 pub struct Names {
-    /// For each simple name, where commands of that name are defined, renamed or reconfigured.
-    changed: HashMap<String, HashSet<Place>>,
+    /// For each simple name, where commands of that name are defined or renamed, and by which file.
+    changed: HashMap<String, Vec<(Place, usize)>>,
+    /// The number of the file that is being read.
+    pub file: usize,
     /// The namespaces that see others' commands, by `namespace import` or `namespace path`.
     borrowers: HashSet<Place>,
+    /// The ensembles that are reconfigured, by their simple names.
+    pub extended: HashSet<String>,
 }
 
 impl Names {
     pub fn change(&mut self, place: Place, tail: &str) {
-        self.changed.entry(tail.into()).or_default().insert(place);
+        self.changed.entry(tail.into()).or_default().push((place, self.file));
     }
 
     pub fn borrow_into(&mut self, place: Place) {
         self.borrowers.insert(place);
     }
 
-    fn is_intact(&self, Use { place, name }: &Use) -> bool {
-        self.changed.get(*name).is_none_or(|places| {
-            let is_exposed = place.is_none() || self.borrowers.contains(place);
-            !is_exposed
-                && ![place.clone(), Some("".into()), None].iter().any(|it| places.contains(it))
-        })
+    /// Whether the name still means the builtin. Another file's change counts only if it is known
+    /// to reach here, and only for the command at fault: one that wraps `proc` keeps its syntax.
+    fn is_intact(&self, call: &Use, file: usize, is_at_fault: bool) -> bool {
+        let Use { place, name, needs_own_subcommands } = call;
+        if *needs_own_subcommands && self.extended.contains(*name) {
+            return false;
+        }
+        let reaches = |(changed, by): &(Place, usize)| {
+            let is_known = changed == place && place.is_some() || changed.as_deref() == Some("");
+            let is_possible =
+                changed.is_none() || place.is_none() || self.borrowers.contains(place);
+            if *by == file { is_known || is_possible } else { is_known && is_at_fault }
+        };
+        !self.changed.get(*name).is_some_and(|changes| changes.iter().any(reaches))
     }
 }
 
@@ -51,6 +63,8 @@ impl Names {
 pub struct Use {
     pub place: Place,
     pub name: &'static str,
+    /// Whether it matters that the ensemble has been given no other subcommands.
+    pub needs_own_subcommands: bool,
 }
 
 pub struct Signature {
@@ -70,6 +84,9 @@ pub struct Call {
 /// What one file has been seen to do.
 #[derive(Default)]
 pub struct Notes {
+    pub file: usize,
+    /// Whether it runs code that is not in it.
+    pub loads_more: bool,
     /// Each is a fault if the builtins around it are what they seem.
     pub suspicions: Vec<(Finding, Vec<Use>)>,
     pub calls: Vec<Call>,
@@ -103,7 +120,13 @@ impl Notes {
         all.extend(
             self.calls.iter().filter_map(|call| Some((self.misfit(call)?, call.within.clone()))),
         );
-        all.retain(|(_, within)| within.iter().all(|it| names.is_intact(it)));
+        all.retain(|(_, within)| {
+            within
+                .iter()
+                .rev()
+                .enumerate()
+                .all(|(depth, it)| names.is_intact(it, self.file, depth == 0))
+        });
         all.sort_by_key(|(finding, _)| finding.at);
         all.into_iter().map(|(finding, _)| finding).collect()
     }

@@ -58,8 +58,8 @@ pub fn file(interp: &Interp, commands: &[Entry], names: &mut Names, text: &[u8])
     let mut walker = Walker {
         interp,
         commands,
+        notes: Notes { file: names.file, ..Notes::default() },
         names,
-        notes: Notes::default(),
         text,
         place: Some("".into()),
         within: Vec::new(),
@@ -75,6 +75,14 @@ impl<'a> Walker<'a> {
     pub fn report(&mut self, at: usize, message: impl ToString) {
         let message = message.to_string().replace('\n', " ");
         self.notes.suspicions.push((Finding { at, message }, self.within.clone()));
+    }
+
+    /// Reports a fault, unless a file changes the subcommands of the builtin at fault.
+    pub fn report_unless_extended(&mut self, at: usize, message: impl ToString) {
+        self.report(at, message);
+        if let Some((_, within)) = self.notes.suspicions.last_mut() {
+            within.last_mut().into_iter().for_each(|it| it.needs_own_subcommands = true);
+        }
     }
 
     fn deeper(&mut self, level: impl FnOnce(&mut Self)) {
@@ -211,7 +219,7 @@ impl<'a> Walker<'a> {
             return self.other_command(command.start, &name, args);
         };
         let place = if name.starts_with("::") { Some("".into()) } else { self.place.clone() };
-        self.within.push(Use { place, name: entry.builtin.name });
+        self.within.push(Use { place, name: entry.builtin.name, needs_own_subcommands: false });
         if let Some((entry, args)) = self.check_call(command.start, entry.clone(), args) {
             self.look_inside(command.start, &entry, args);
         }

@@ -2,6 +2,7 @@
 
 use super::Parameter;
 use crate::Var;
+use rachis_runtime::budget::Charge;
 use rachis_runtime::{Error, Result, Value, error};
 use std::rc::Rc;
 
@@ -17,6 +18,7 @@ pub(super) enum Role {
 /// What a Jim procedure has beyond its parameters' names and defaults.
 #[derive(Clone)]
 pub struct Signature {
+    _statics: Charge,
     /// The parameters, as they were written.
     pub text: Value,
     /// Variables that keep their values from call to call.
@@ -50,7 +52,8 @@ impl Signature {
             roles.push(role);
             parameters.push(Parameter { name: Value::from_text(&name.text()), default });
         }
-        Ok((Signature { text: text.clone(), statics, roles }, parameters))
+        let _statics = Charge::new(statics.len() * 2 * size_of::<Var>());
+        Ok((Signature { _statics, text: text.clone(), statics, roles }, parameters))
     }
 
     pub(super) fn count(&self, role: Role) -> usize {
