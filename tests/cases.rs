@@ -1,11 +1,12 @@
 //! Runs the script cases in `tests/cases` on `rachis`, and on `tclsh` to show that they are Tcl's.
+//! Those in `tests/jim` run on `rachis --jim` and on `jimsh`.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-fn case_files() -> Vec<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
+fn case_files(folder: &str) -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(folder);
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     // `CASES=list cargo test --test cases` runs only the files whose names start so.
     let wanted = env::var("CASES").unwrap_or_default();
@@ -17,13 +18,15 @@ fn case_files() -> Vec<PathBuf> {
 }
 
 /// What went wrong, if anything.
-fn run(shell: &str, kind: &str, file: &Path) -> Option<String> {
-    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join(kind).join(file.file_stem().unwrap());
+fn run(shell: &[&str], kind: &str, file: &Path) -> Option<String> {
+    let name = file.strip_prefix(env!("CARGO_MANIFEST_DIR")).unwrap().with_extension("");
+    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join(kind).join(name);
     if scratch.exists() {
         fs::remove_dir_all(&scratch).unwrap();
     }
     fs::create_dir_all(&scratch).unwrap();
-    let output = Command::new(shell)
+    let output = Command::new(shell[0])
+        .args(&shell[1..])
         .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/harness.tcl"))
         .args([file.as_os_str(), kind.as_ref()])
         .current_dir(&scratch)
@@ -38,16 +41,16 @@ fn run(shell: &str, kind: &str, file: &Path) -> Option<String> {
     (!passed).then(|| format!("{} ({}):\n{printed}{complaints}", file.display(), output.status))
 }
 
-fn run_all(shell: &str, kind: &str) {
-    let files = case_files();
-    assert!(!files.is_empty());
+fn run_all(shell: &[&str], kind: &str, folder: &str) {
+    let files = case_files(folder);
+    assert!(!files.is_empty() || env::var_os("CASES").is_some());
     let failures: Vec<String> = files.iter().filter_map(|file| run(shell, kind, file)).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[test]
 fn rachis_passes_every_case() {
-    run_all(env!("CARGO_BIN_EXE_rachis"), "rachis");
+    run_all(&[env!("CARGO_BIN_EXE_rachis")], "rachis", "cases");
 }
 
 #[test]
@@ -55,5 +58,18 @@ fn tclsh_agrees_with_every_case() {
     if Command::new("tclsh").stdin(Stdio::null()).output().is_err() {
         return eprintln!("skipped: there is no tclsh to compare with");
     }
-    run_all("tclsh", "tclsh");
+    run_all(&["tclsh"], "tclsh", "cases");
+}
+
+#[test]
+fn rachis_passes_every_jim_case() {
+    run_all(&[env!("CARGO_BIN_EXE_rachis"), "--jim"], "rachis", "jim");
+}
+
+#[test]
+fn jimsh_agrees_with_every_jim_case() {
+    if Command::new("jimsh").arg("--version").output().is_err() {
+        return eprintln!("skipped: there is no jimsh to compare with");
+    }
+    run_all(&["jimsh"], "jimsh", "jim");
 }

@@ -63,7 +63,12 @@ impl Generator<'_> {
     fn save_parameters(&mut self) -> Vec<I> {
         let mut prologue = Vec::new();
         for index in 1..=self.parameters {
-            if self.usage[index].written && self.tables.variables.len() < FIRST_TEMPORARY {
+            // The words of a call that passes references are kept whole.
+            let is_reference = self.jim && self.usage[index].linked;
+            if self.usage[index].written
+                && !is_reference
+                && self.tables.variables.len() < FIRST_TEMPORARY
+            {
                 let (src, dst) =
                     (Reg::new(index), self.declare(Value::EMPTY, VariableKind::Hidden));
                 self.tables.saved_parameters.push((src, dst));

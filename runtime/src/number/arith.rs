@@ -284,9 +284,9 @@ fn power(base: BigInt, exponent: &BigInt) -> Result<BigInt> {
     }
 }
 
-/// Jim's `<<<` and `>>>`, which work on 32 bits.
+/// Jim's `<<<` and `>>>`.
 pub fn rotate(value: &Value, count: &Value, leftwards: bool) -> Result<Value> {
-    let (bits, count) = (value.to_int()? as u32, count.to_int()? as u32);
+    let (bits, count) = (value.to_int()?, count.to_int()? as u32);
     Ok(if leftwards { bits.rotate_left(count) } else { bits.rotate_right(count) }.into())
 }
 

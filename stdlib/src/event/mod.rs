@@ -114,6 +114,11 @@ pub fn run_handler(
         Err(error) if error.fatal.is_some_and(|fatal| fatal.reaches_host() || is_waiting) => {
             Err(error)
         }
+        Err(signal)
+            if signal.code() == rachis_runtime::Code::SIGNAL && realm.dialect().is_jim() =>
+        {
+            Err(signal)
+        }
         Err(error) => {
             report_error(interp, error);
             Ok(())

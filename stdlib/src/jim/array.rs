@@ -1,8 +1,8 @@
 //! `array` and `dict`, which in Jim are two views of one kind of value.
 
-use super::shared::{part, reworded};
-use crate::{matches_optional, matching};
-use rachis_runtime::{Result, Value, dict};
+use super::shared::{part, reworded, run};
+use crate::matches_optional;
+use rachis_runtime::{Error, Result, Value, dict, glob};
 use rachis_vm::{ANY, Builtin, Inline, Interp, Missing};
 
 pub const COMMANDS: &[Builtin] =
@@ -14,9 +14,9 @@ const ARRAY: &[Builtin] = &[
     }),
     Builtin::new("get", "arrayName ?pattern?", 1..=2, get),
     Builtin::new("names", "arrayName ?pattern?", 1..=2, |interp, args| {
-        let array = contents(interp, &args[0]);
-        let array = array.dict()?;
-        Ok(matching(array.keys(), array.len(), args.get(1)).into())
+        let mut args = args.to_vec();
+        args[0] = contents(interp, &args[0]);
+        run(&const { part("dict", "keys") }, interp, &args)
     }),
     Builtin::new("set", "arrayName list", 2..=2, set),
     Builtin::new("size", "arrayName", 1..=1, |interp, args| {
@@ -64,6 +64,9 @@ fn statistics(dict: &Value) -> Result<Value> {
 fn get(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let array = contents(interp, &args[0]);
     let array = array.dict()?;
+    if let Some(key) = args.get(1).filter(|pattern| glob::is_literal(&pattern.text())) {
+        return Ok(array.get(key).into_iter().flat_map(|value| [key, value]).collect());
+    }
     let wanted = array.iter().filter(|(key, _)| matches_optional(args.get(1), key));
     Ok(wanted.flat_map(|(key, value)| [key, value]).collect())
 }
@@ -71,9 +74,11 @@ fn get(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 fn set(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let pairs = args[1].list()?;
     if pairs.len() % 2 == 1 {
-        return Err(rachis_runtime::Error::new("list must have an even number of elements"));
+        return Err(Error::new("list must have an even number of elements"));
     }
-    interp.change_var(&args[0], Missing::Empty, |array| dict::replace(array, &pairs))?;
+    if !pairs.is_empty() || !interp.var_exists(&args[0]) {
+        interp.change_var(&args[0], Missing::Empty, |array| dict::replace(array, &pairs))?;
+    }
     Ok(Value::EMPTY)
 }
 
@@ -83,7 +88,7 @@ fn unset(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         Some(_) if interp.try_get_var(&args[0]).is_none_or(|array| array.dict().is_err()) => {}
         Some(pattern) => drop(interp.change_var(&args[0], Missing::Fail, |array| {
             let array = array.dict_mut()?;
-            match rachis_runtime::glob::is_literal(&pattern.text()) {
+            match glob::is_literal(&pattern.text()) {
                 true => drop(array.remove(pattern)),
                 false => array.retain(|key, _| !matches_optional(Some(pattern), key)),
             }

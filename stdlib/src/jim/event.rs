@@ -1,9 +1,9 @@
 //! `after` and `vwait`, on the event loop that Tcl's use.
 
 use super::shared::{run, tcl};
-use super::signal::interruptible;
+use super::signal;
 use crate::event;
-use rachis_runtime::{Code, Error, Index, Number, Result, Value, list, name};
+use rachis_runtime::{Error, Index, Number, Result, Value, list, name};
 use rachis_vm::{ANY, Builtin, Interp, Scope, Step, VarEvents};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -57,18 +57,11 @@ fn vwait(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     let events = VarEvents::WRITE | VarEvents::UNSET;
     let (variable, trace) =
         interp.in_scope(Scope::GLOBAL, |interp| interp.trace_var(&whole, events, notice))?;
-    interp.then(move |_, outcome| {
+    let source = heeds_signals.then(|| signal::end_wait_at_signal(interp, changed.clone()));
+    interp.then(move |interp, outcome| {
         variable.remove_trace(&trace);
+        source.inspect(|&id| event::remove_source(interp, id));
         outcome.map(|_| Value::EMPTY.into())
     });
-    let wait = |interp: &mut Interp| event::run_until(interp, changed);
-    if !heeds_signals {
-        return interruptible(interp, wait);
-    }
-    match super::signal::until_pending(interp, wait) {
-        Err(exception) if exception.code() == Code::SIGNAL => {
-            interp.deliver_signals().map(|()| Value::EMPTY.into())
-        }
-        outcome => outcome,
-    }
+    event::run_until(interp, changed)
 }

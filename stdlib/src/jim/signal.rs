@@ -1,7 +1,9 @@
 //! `signal`, `alarm`, `kill` and `sleep`.
 
+use crate::channel::{Direction, Mode};
+use crate::event;
 use crate::system::unix::signal::{self, Disposition, Signals};
-use crate::system::unix::{PATIENCE, burst};
+use crate::system::unix::{Descriptor, PATIENCE, burst};
 use crate::system::{Resource, permit, posix};
 use rachis_runtime::{Code, Error, Result, Value, budget, error};
 use rachis_vm::{ANY, Builtin, Interp, SignalSource, Step};
@@ -169,11 +171,30 @@ fn sleep(interp: &mut Interp, args: &[Value]) -> Result<Step> {
     Ok(Value::EMPTY.into())
 }
 
+/// A source of events that sets a flag once a handled signal is pending.
+struct Alert(Rc<Changed>, Rc<Cell<bool>>);
+
+impl event::Source for Alert {
+    fn ready(&self) -> Mode {
+        if self.0.is_pending() { Mode::READ } else { Mode::NONE }
+    }
+
+    fn descriptors(&self, _: &mut dyn FnMut(Rc<Descriptor>, Direction)) {}
+
+    fn notify(self: Rc<Self>, _: &mut Interp, _: Mode) -> Result<()> {
+        self.1.set(true);
+        Ok(())
+    }
+}
+
+pub fn end_wait_at_signal(interp: &mut Interp, done: Rc<Cell<bool>>) -> event::Id {
+    let alert = Alert(interp.shared(), done);
+    event::add_source(interp, Rc::new(alert))
+}
+
 /// Does work that may wait, and abandons it with the code `signal` once one is pending.
-pub fn until_pending<T>(
-    interp: &mut Interp,
-    work: impl FnOnce(&mut Interp) -> Result<T>,
-) -> Result<T> {
+#[cold]
+fn until_pending<T>(interp: &mut Interp, work: impl FnOnce(&mut Interp) -> Result<T>) -> Result<T> {
     let (changed, outer) = (interp.shared::<Changed>(), budget::set_watchdog(None));
     let limits = outer.clone();
     budget::set_watchdog(Some(Rc::new(move || match changed.is_pending() {

@@ -116,6 +116,7 @@ impl Setting {
 }
 
 pub fn settings(interp: &mut Interp, args: &[Value]) -> Result<Value> {
+    permit(interp, Resource::Files)?;
     let mut state = with_descriptor(interp, &args[0], |it| termios::tcgetattr(it))?;
     let words = match &args[1..] {
         [] => {
