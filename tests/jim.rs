@@ -56,7 +56,7 @@ fn jim(commands: Commands, limits: Limits) -> Interp {
 
 #[test]
 fn the_name_jimsh_chooses_the_dialect() {
-    let link = Path::new(env!("CARGO_TARGET_TMPDIR")).join("jimsh");
+    let link = Path::new(env!("CARGO_TARGET_TMPDIR")).join("jimsh-link");
     if link.symlink_metadata().is_ok() {
         std::fs::remove_file(&link).unwrap();
     }

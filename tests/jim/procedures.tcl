@@ -7,7 +7,7 @@ check args-can-be-renamed {proc p {{args rest}} {set rest}; p 1 2} {1 2}
 check reference-parameters {proc p {&n} {incr n; info level 0}; set x 1; set a(k) 5; list [p x] [p a(k)] $x $a} {{p x} {p a(k)} 2 {k 6}}
 check statics-last {set a 10; proc p {} {a {b 0}} {incr a; incr b}; p; list [p] [info statics p] $a} {2 {a 12 b 2} 10}
 check-error usage-shows-every-parameter {proc p {a {b 1} &c {args d}} {}; p} {wrong # args: should be "p a ?b? c ?d ...?"}
-check a-reference-can-make-its-variable {proc p {&n} {set n 1}; p fresh; set fresh} 1
+check a-reference-needs-its-variable {proc p {&n} {set n 1}; list [catch {p fresh} m] $m} {1 {can't read "fresh": no such variable}}
 check lambda-and-curry {set add [lambda {x} {{sum 0}} {incr sum $x}]; $add 2; [curry $add 3]} 5
 check alias-is-known {alias len string length; list [len abc] [info alias len] [exists -alias len] [exists -proc len]} {3 {string length} 1 0}
 check local-restores-the-old-command {

@@ -440,7 +440,11 @@ impl Interp {
         let mut slots = vec![Slot::from(words[0].clone())];
         for (value, &role) in values.into_iter().zip(&signature.roles) {
             slots.push(match role {
-                Role::Reference => Slot::alias(self.cell_in_scope(self.scope(), &value)?),
+                Role::Reference => {
+                    // Unlike `upvar`, this needs the variable to exist.
+                    self.get_var(&value)?;
+                    Slot::alias(self.cell_in_scope(self.scope(), &value)?)
+                }
                 _ => value.into(),
             });
         }
