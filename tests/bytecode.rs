@@ -69,3 +69,15 @@ fn an_operand_is_copied_only_if_it_could_change() {
     assert_eq!(instructions(&["x", "l"], "expr {$x + [llength $l]}"), "ListLength Add Return");
     assert_eq!(instructions(&["x"], "expr {$x + [other]}"), "Copy Call Add Return");
 }
+
+#[test]
+fn simple_tests_of_text_call_nothing() {
+    let body = "list [string is digit -strict $s] [string match a* $s] [regexp {^a} $s]";
+    assert_eq!(instructions(&["s"], body), "StringIs Binary Binary MakeList Return");
+}
+
+#[test]
+fn the_body_of_dict_with_is_inline() {
+    let body = "dict with d {set y $x}; return";
+    assert_eq!(instructions(&[], body), "Const Unpack Copy Peek Int Repack Resume Return");
+}

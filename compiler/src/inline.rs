@@ -7,6 +7,7 @@ use rachis_runtime::number::math::Function;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inline {
     Append,
+    ArrayExists,
     Break,
     Catch,
     Continue,
@@ -42,11 +43,16 @@ pub enum Inline {
     Lreplace,
     Lset,
     Math(Function),
+    Regexp,
     Return,
     Set,
+    StringCat,
+    StringCompare,
     StringEqual,
     StringIndex,
+    StringIs,
     StringLength,
+    StringMatch,
     StringRange,
     Switch,
     Try,
@@ -70,6 +76,9 @@ impl Inline {
                 | List
                 | Llength
                 | Lrange
+                | StringCat
+                | StringCompare
+                | StringMatch
                 | StringEqual
                 | StringIndex
                 | StringLength

@@ -81,6 +81,17 @@ impl<T: Copy> Choices<T> {
         self
     }
 
+    /// The position of the entry that is exactly `word`.
+    pub fn position(&self, word: &[u8]) -> Option<u8> {
+        self.entries.iter().position(|entry| entry.0.as_bytes() == word)?.try_into().ok()
+    }
+
+    /// The meaning at a position that [`Choices::position`] gave.
+    #[inline(always)]
+    pub fn at(&self, position: u8) -> T {
+        self.entries[usize::from(position)].1
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &'static str> + Clone + use<T> {
         self.entries.iter().chain(self.later).map(|entry| entry.0)
     }

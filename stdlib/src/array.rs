@@ -3,7 +3,7 @@
 use rachis_runtime::budget::Charge;
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Code, Error, Result, Value, error, glob, regex};
-use rachis_vm::{ANY, Builtin, Interp, Role, Step, Var};
+use rachis_vm::{ANY, Builtin, Inline, Interp, Role, Step, Var};
 use std::rc::Rc;
 
 pub const COMMANDS: &[Builtin] = &[Builtin::ensemble("array", ARRAY)];
@@ -14,7 +14,8 @@ const ARRAY: &[Builtin] = &[
     Builtin::new("donesearch", "arrayName searchId", 2..=2, done_search),
     Builtin::new("exists", "arrayName", 1..=1, |interp, args| {
         Ok(interp.find_array(&args[0])?.is_some().into())
-    }),
+    })
+    .inline(Inline::ArrayExists),
     Builtin::stepping("for", "{key value} arrayName script", 3..=3, for_each).later(),
     Builtin::new("get", "arrayName ?pattern?", 1..=2, get),
     Builtin::new("names", "arrayName ?mode? ?pattern?", 1..=3, names),

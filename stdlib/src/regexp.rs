@@ -3,13 +3,13 @@
 use rachis_runtime::choice::Choices;
 use rachis_runtime::regex::{self, Flags, Matches, Scope, Want};
 use rachis_runtime::{Error, Index, Result, Value};
-use rachis_vm::{ANY, Builtin, Interp};
+use rachis_vm::{ANY, Builtin, Inline, Interp};
 
 const REGEXP_USAGE: &str = "?-option ...? exp string ?matchVar? ?subMatchVar ...?";
 const REGSUB_USAGE: &str = "?-option ...? exp string subSpec ?varName?";
 
 pub const COMMANDS: &[Builtin] = &[
-    Builtin::new("regexp", REGEXP_USAGE, 1..=ANY, regexp),
+    Builtin::new("regexp", REGEXP_USAGE, 1..=ANY, regexp).inline(Inline::Regexp),
     Builtin::new("regsub", REGSUB_USAGE, 1..=ANY, regsub),
 ];
 

@@ -1,7 +1,6 @@
 //! The `string` ensemble.
 
 use rachis_runtime::choice::{self, Choices, Mismatch};
-use rachis_runtime::text::class::Class;
 use rachis_runtime::text::{self, Case, Ends, Test};
 use rachis_runtime::{Error, Index, Result, Value, glob};
 use rachis_vm::{ANY, Builtin, Inline, Interp};
@@ -15,17 +14,18 @@ const TRIM_USAGE: &str = "string ?chars?";
 
 const SUBCOMMANDS: &[Builtin] = &[
     Builtin::new("bytelength", "string", 1..=1, |_, args| Ok(text::byte_length(&args[0]).into())),
-    Builtin::new("cat", "?string ...?", 0..=ANY, |_, args| text::cat(args)),
-    Builtin::new("compare", COMPARE_USAGE, 2..=5, compare),
+    Builtin::new("cat", "?string ...?", 0..=ANY, |_, args| text::cat(args))
+        .inline(Inline::StringCat),
+    Builtin::new("compare", COMPARE_USAGE, 2..=5, compare).inline(Inline::StringCompare),
     Builtin::new("equal", COMPARE_USAGE, 2..=5, equal).inline(Inline::StringEqual),
     Builtin::new("first", SEARCH_USAGE, 2..=3, first),
     Builtin::new("index", "string charIndex", 2..=2, index).inline(Inline::StringIndex),
     Builtin::new("insert", "string index insertString", 3..=3, insert).later(),
-    Builtin::new("is", "class ?-strict? ?-failindex var? str", 2..=5, is),
+    Builtin::new("is", "class ?-strict? ?-failindex var? str", 2..=5, is).inline(Inline::StringIs),
     Builtin::new("last", SEARCH_USAGE, 2..=3, last),
     Builtin::new("length", "string", 1..=1, length).inline(Inline::StringLength),
     Builtin::new("map", "?-nocase? charMap string", 2..=3, map),
-    Builtin::new("match", "?-nocase? pattern string", 2..=3, matches),
+    Builtin::new("match", "?-nocase? pattern string", 2..=3, matches).inline(Inline::StringMatch),
     Builtin::new("range", "string first last", 3..=3, range).inline(Inline::StringRange),
     Builtin::new("repeat", "string count", 2..=2, repeat),
     Builtin::new("replace", "string first last ?string?", 3..=4, replace),
@@ -159,46 +159,7 @@ fn word_start(_: &mut Interp, args: &[Value]) -> Result<Value> {
     Ok(text::word_start(&args[0], Index::parse(&args[1])?).into())
 }
 
-const CLASSES: Choices<Test> = Choices::new(
-    "class",
-    &[
-        ("alnum", Test::Every(Class::Alnum)),
-        ("alpha", Test::Every(Class::Alpha)),
-        ("ascii", Test::Every(Class::Ascii)),
-        ("control", Test::Every(Class::Control)),
-        ("boolean", Test::Boolean(None)),
-        ("digit", Test::Every(Class::Digit)),
-        ("double", Test::Double),
-        ("entier", Test::Integer(u64::MAX)),
-        ("false", Test::Boolean(Some(false))),
-        ("graph", Test::Every(Class::Graph)),
-        ("integer", Test::Integer(32)),
-        ("list", Test::List),
-        ("lower", Test::Every(Class::Lower)),
-        ("print", Test::Every(Class::Print)),
-        ("punct", Test::Every(Class::Punct)),
-        ("space", Test::Every(Class::Space)),
-        ("true", Test::Boolean(Some(true))),
-        ("upper", Test::Every(Class::Upper)),
-        ("wideinteger", Test::Integer(64)),
-        ("wordchar", Test::Every(Class::Word)),
-        ("xdigit", Test::Every(Class::Xdigit)),
-    ],
-)
-.with_later(&[("dict", Test::Dict)]);
-
 fn is(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    const STRICT: &[u8] = b"-strict";
-    let (class, strict, string) = match args {
-        [class, string] => (class, false, string),
-        [class, flag, string] if flag.inline_text() == Some(STRICT) => (class, true, string),
-        _ => return is_with_options(interp, args),
-    };
-    Ok(CLASSES.get(class)?.passes(string, strict).into())
-}
-
-#[inline(never)]
-fn is_with_options(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     #[derive(Clone, Copy)]
     enum Flag {
         Strict,
@@ -206,7 +167,7 @@ fn is_with_options(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     }
     const FLAGS: Choices<Flag> =
         Choices::new("option", &[("-strict", Flag::Strict), ("-failindex", Flag::FailIndex)]);
-    let (test, string) = (CLASSES.get(&args[0])?, &args[args.len() - 1]);
+    let (test, string) = (Test::NAMES.get(&args[0])?, &args[args.len() - 1]);
     let (mut words, mut strict, mut variable) = (args[1..args.len() - 1].iter(), false, None);
     while let Some(word) = words.next() {
         match FLAGS.get(word)? {
@@ -223,6 +184,6 @@ fn is_with_options(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 
 #[cold]
 fn is_usage(class: &Value) -> Error {
-    let name = CLASSES.names().find(|name| name.as_bytes().starts_with(&class.text()));
+    let name = Test::NAMES.names().find(|name| name.as_bytes().starts_with(&class.text()));
     Error::usage(&format!("{} ?-strict? ?-failindex var? str", name.unwrap_or("class")))
 }

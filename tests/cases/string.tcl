@@ -47,3 +47,22 @@ only-rachis {
     check in-still-means-index {string in abc 1} b
     check is-dict-places-a-bad-element {list [string is dict -failindex at {a {b}c}] $at} {0 2}
 }
+
+check inline-text-commands-read-options-as-the-commands-do {
+    set s -nocase
+    list [string match -nocase $s] [string match -nocase -NO* $s] [string compare -nocase $s] \
+        [string cat -nocase $s x] [string is alpha -strict] [string is digit -strict {}] \
+        [regexp -- -n $s] [regexp -nocase -- -N $s] [regexp -nocase CASE $s] [regexp -- c $s m] $m
+} {1 1 0 -nocase-nocasex 0 0 1 1 1 1 c}
+check an-inline-match-reads-its-pattern-first {
+    set p a*
+    list [string match $p [set p abc]] [string compare $p [set p b]]
+} {1 -1}
+check array-exists-follows-the-variable {
+    set seen [array exists a]
+    set a(x) 1
+    lappend seen [array exists a] [array exists a(x)]
+    unset a
+    set a 1
+    lappend seen [array exists a]
+} {0 1 0 0}

@@ -6,7 +6,7 @@
 use crate::Interp;
 use crate::code::Code;
 use crate::frame::{Frame, FrameKind, Scope};
-use rachis_compiler::bytecode::SpanKind;
+use rachis_compiler::bytecode::{Place, SpanKind};
 use rachis_runtime::Value;
 use rachis_runtime::trace::Location;
 
@@ -41,16 +41,19 @@ impl RunningCommand {
         caller: Option<&RunningCommand>,
     ) -> Option<RunningCommand> {
         let unit = &code.unit;
-        let location =
-            unit.spans_at(position.checked_sub(1)?).find_map(|span| match span.kind {
-                SpanKind::Command { place, .. } => Some(unit.location(place)),
-                _ => None,
-            })?;
+        let location = unit.location(command_before(code, position)?);
         let passed = || caller.filter(|_| !in_proc_body)?.origin_of(&unit.sources[0].text);
         let start = code.origin.clone().or_else(passed).unwrap_or(Origin { file: None, line: 1 });
         let origin = Origin { line: start.line + location.line() - 1, ..start };
         Some(RunningCommand { scope, location, origin, in_proc_body })
     }
+}
+
+fn command_before(code: &Code, position: usize) -> Option<Place> {
+    code.unit.spans_at(position.checked_sub(1)?).find_map(|span| match span.kind {
+        SpanKind::Command { place, .. } => Some(place),
+        _ => None,
+    })
 }
 
 fn running_commands<'a>(frames: impl Iterator<Item = &'a Frame>) -> Vec<RunningCommand> {
@@ -79,8 +82,11 @@ impl Interp {
     /// The same as [`Interp::origin_of`], if that is in a file.
     pub fn file_origin_of(&self, body: &Value) -> Option<Origin> {
         // A proc that makes procs usually computes their bodies, and may do it often.
+        let (frame, unit) = (self.fiber.top(), &self.fiber.top().code.unit);
+        let is_elsewhere = |place| unit.location(place).lines_before_body(&body.text()).is_none();
         if self.is_proc_scope(self.scope())
-            && !self.fiber.top().code.unit.constants.iter().take(64).any(|it| it.is_identical(body))
+            && (!unit.constants.iter().take(64).any(|it| it.is_identical(body))
+                || command_before(&frame.code, frame.position()).is_some_and(is_elsewhere))
         {
             return None;
         }

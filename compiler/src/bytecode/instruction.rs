@@ -76,7 +76,9 @@ instructions! {
     Modify { edit: Edit, var: Reg, args: Reg, count: u8, keep: bool },
     /// `dst = ` whether `var` exists.
     Exists { dst: Reg, var: Reg },
-    /// Unsets `var`.
+    /// `dst = ` whether `var` is an array.
+ArrayExists { dst: Reg, var: Reg },
+/// Unsets `var`.
     Unset { complain: bool, var: Reg },
 
     /// `dst = array(key)`.
@@ -189,7 +191,9 @@ instructions! {
     StringLength { dst: Reg, text: Src },
     /// `dst = string range text first last`, consuming the temporaries `bounds` and the next.
     StringRange { dst: Reg, text: Src, bounds: Reg },
-    /// `dst = dict get dict key`.
+    /// `dst = string is` of `text`, for the class at this position.
+StringIs { strict: bool, dst: Reg, text: Src, class: u8 },
+/// `dst = dict get dict key`.
     DictGet { dst: Reg, dict: Src, key: Src },
 
     /// Jumps.
@@ -312,6 +316,9 @@ pub enum Binary {
     /// Nothing if `lhs` does not match the pattern `rhs`; else the matches and their indices.
     Regexp,
     RegexpIgnoringCase,
+    /// Whether `lhs` matches the pattern `rhs`.
+    HasMatch,
+    HasMatchIgnoringCase,
     DictExists,
     /// The value for the key `rhs`, or the empty string if there is none or `lhs` is no dict.
     DictGetOrEmpty,

@@ -10,18 +10,23 @@ pub(super) fn verify(unit: &Tables) -> Result<(), String> {
     };
     for (pc, cell) in unit.code.iter().enumerate() {
         let (mut instruction, mut valid) = (cell.get(), true);
-        instruction.visit(|field| {
-            valid &= match field {
-                Field::Reg(reg) => is_register(*reg),
-                Field::Dst(dst) => dst.reg().is_none_or(is_register),
-                Field::Src(src) if src.is_constant() => src.reg().index() < unit.constants.len(),
-                Field::Src(src) => is_register(src.reg()),
-                Field::Constant(constant) => constant.index() < unit.constants.len(),
-                Field::Near(near) => in_code(pc, near.0.into()),
-                Field::Far(far) => in_code(pc, far.0),
-                Field::Test(_) | Field::Other(_) => true,
-            }
-        });
+        instruction.visit(
+            #[inline(always)]
+            |field| {
+                valid &= match field {
+                    Field::Reg(reg) => is_register(*reg),
+                    Field::Dst(dst) => dst.reg().is_none_or(is_register),
+                    Field::Src(src) if src.is_constant() => {
+                        src.reg().index() < unit.constants.len()
+                    }
+                    Field::Src(src) => is_register(src.reg()),
+                    Field::Constant(constant) => constant.index() < unit.constants.len(),
+                    Field::Near(near) => in_code(pc, near.0.into()),
+                    Field::Far(far) => in_code(pc, far.0),
+                    Field::Test(_) | Field::Other(_) => true,
+                }
+            },
+        );
         let is_run = |first: Reg, count: usize| first.index() + count <= unit.registers;
         valid &= match instruction {
             Instruction::Const { index, .. } => (index as usize) < unit.constants.len(),

@@ -4,7 +4,7 @@ use super::{Attempt, Dest, Generator, Operand, Refusal};
 use crate::Inline;
 use crate::bytecode::{Binary, Instruction as I, Reg, Src, Unary};
 use crate::syntax::Word;
-use rachis_runtime::Value;
+use rachis_runtime::{Value, text};
 
 impl<'a> Generator<'a> {
     pub(super) fn accessor(&mut self, builtin: Inline, args: &[Word<'a>], dest: Dest) -> Attempt {
@@ -49,6 +49,69 @@ impl<'a> Generator<'a> {
             }),
             _ => return Err(Refusal::Dynamic),
         }
+        Ok(())
+    }
+
+    /// The simplest forms of the commands that test and join text.
+    pub(super) fn text_command(
+        &mut self,
+        builtin: Inline,
+        args: &[Word<'a>],
+        dest: Dest,
+    ) -> Attempt {
+        let mark = self.temporaries;
+        let (nocase, operands) = match args {
+            [first, rest @ ..] if first.is("-nocase") && rest.len() >= 2 => (true, rest),
+            _ => (false, args),
+        };
+        let (op, lhs, rhs) = match (builtin, operands) {
+            _ if self.jim => return Err(Refusal::Dynamic),
+            (Inline::StringIs, _) => return self.string_is(args, dest),
+            (Inline::StringCat | Inline::StringCompare, &[left, right]) if !nocase => {
+                let [lhs, rhs] = self.sources(&[left, right]);
+                (
+                    if builtin == Inline::StringCat { Binary::Concat } else { Binary::Order },
+                    lhs,
+                    rhs,
+                )
+            }
+            (Inline::StringMatch, &[pattern, text]) => {
+                let [pattern, text] = self.sources(&[pattern, text]);
+                (if nocase { Binary::GlobIgnoringCase } else { Binary::Glob }, text, pattern)
+            }
+            (Inline::Regexp, [options @ .., pattern, text]) => {
+                let pattern = pattern.literal().ok_or(Refusal::Dynamic)?;
+                match options {
+                    [] if !pattern.starts_with(b"-") => {}
+                    [last] if last.is("--") => {}
+                    _ => return Err(Refusal::Dynamic),
+                }
+                let (pattern, [text]) =
+                    (self.constant_src(Value::heap_string(pattern)), self.sources(&[*text]));
+                (
+                    if nocase { Binary::HasMatchIgnoringCase } else { Binary::HasMatch },
+                    text,
+                    pattern,
+                )
+            }
+            _ => return Err(Refusal::Dynamic),
+        };
+        self.produce(mark, dest, |dst| I::Binary { op, dst, lhs, rhs });
+        Ok(())
+    }
+
+    fn string_is(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let (class, strict, text) = match args {
+            [class, text] => (class, false, text),
+            [class, flag, text] if flag.is("-strict") => (class, true, text),
+            _ => return Err(Refusal::Dynamic),
+        };
+        let class = class
+            .literal()
+            .and_then(|name| text::Test::NAMES.position(name))
+            .ok_or(Refusal::Dynamic)?;
+        let (mark, [text]) = (self.temporaries, self.sources(&[*text]));
+        self.produce(mark, dest, |dst| I::StringIs { strict, dst, text, class });
         Ok(())
     }
 

@@ -238,6 +238,10 @@ impl<'a> Generator<'a> {
             Expr => self.expr_command(args, dest),
             DictWith => self.with_unpacked(Unpacking::All, args, dest),
             DictUpdate => self.with_unpacked(Unpacking::Chosen, args, dest),
+            ArrayExists => self.array_exists(args, dest),
+            Regexp | StringCat | StringCompare | StringIs | StringMatch => {
+                self.text_command(builtin, args, dest)
+            }
             Lassign => self.lassign(args, dest),
             Lindex | Llength | DictGet | DictExists | StringEqual | StringIndex | StringLength
             | StringRange => self.accessor(builtin, args, dest),

@@ -117,6 +117,8 @@ impl<'a> Options<'a> {
             (Mode::Exact, true) => Binary::SameIgnoringCase,
             (Mode::Glob, false) => Binary::Glob,
             (Mode::Glob, true) => Binary::GlobIgnoringCase,
+            (Mode::Regexp, false) if self.variables == [None; 2] => Binary::HasMatch,
+            (Mode::Regexp, true) if self.variables == [None; 2] => Binary::HasMatchIgnoringCase,
             (Mode::Regexp, false) => Binary::Regexp,
             (Mode::Regexp, true) => Binary::RegexpIgnoringCase,
         })
@@ -257,7 +259,7 @@ impl<'a> Generator<'a> {
         let held = !matches!(subject, Operand::Kept(_));
         let subject = self.register(subject);
         let (outcome, mark) = (self.temporary(), self.temporaries);
-        let is_regexp = options.mode() == Mode::Regexp;
+        let is_regexp = matches!(op, Binary::Regexp | Binary::RegexpIgnoringCase);
         for (pattern, &entry) in patterns {
             let (rhs, next) = (self.constant_src(Value::heap_string(pattern)), self.label());
             self.emit(I::Binary { op, dst: outcome, lhs: Src::read(subject), rhs });

@@ -378,6 +378,14 @@ impl<'a> Generator<'a> {
         Ok(())
     }
 
+    pub(super) fn array_exists(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let ([name], false) = (args, self.jim) else { return Err(Refusal::Dynamic) };
+        let name = name.literal().filter(|name| name::split_element(name).is_none());
+        let var = name.and_then(|name| self.variable(name)).ok_or(Refusal::Dynamic)?;
+        self.produce(self.temporaries, dest, |dst| I::ArrayExists { dst, var });
+        Ok(())
+    }
+
     pub(super) fn unset(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
         let complain = !args.first().is_some_and(|word| word.is("-nocomplain"));
         let names = &args[usize::from(!complain)..];

@@ -16,9 +16,9 @@ thread_local! {
 }
 
 /// `format`.
+#[inline]
 pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
-    let text = &*template.text();
-    if let ([b'%', letter], [only]) = (text, values) {
+    if let (Some([b'%', letter]), [only]) = (template.inline_text(), values) {
         match letter {
             b'c' => return Ok(Value::from_char(only.to_i32()? as u32)),
             b'd' if only.as_int().is_some() => return Ok(only.clone()),
@@ -26,6 +26,12 @@ pub fn format(template: &Value, values: &[Value]) -> Result<Value> {
             _ => {}
         }
     }
+    fill_in(template, values)
+}
+
+#[inline(never)]
+fn fill_in(template: &Value, values: &[Value]) -> Result<Value> {
+    let text = &*template.text();
     let mut arguments = Arguments { values, next: 0, numbering: Numbering::default() };
     build(|out| {
         let mut print = |piece: &Piece| {

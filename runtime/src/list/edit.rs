@@ -203,12 +203,12 @@ pub fn concat(parts: &[Value]) -> Result<Value> {
     if parts.iter().any(|part| part.as_pure_list().is_some())
         && parts.iter().enumerate().all(joins_as_list)
     {
-        let mut items = Vec::new();
-        budget::reserve(&mut items, parts.iter().map(|part| length(part).unwrap_or(0)).sum())?;
-        for part in parts {
-            crate::value::extend_cloned(&mut items, &part.list()?);
-        }
-        return Ok(items.into());
+        let count: usize = parts.iter().map(|part| length(part).unwrap_or(0)).sum();
+        budget::check_size(count.saturating_mul(size_of::<Value>()))?;
+        let mut joined = Value::list_with_room(count, |_| ());
+        let items = joined.list_mut()?;
+        parts.iter().try_for_each(|part| items.extend_from_slice(&part.list()?))?;
+        return Ok(joined);
     }
     let size = |part: &Value| part.as_text().map_or(0, <[u8]>::len) + 1;
     let mut out = budget::with_capacity(parts.iter().map(size).fold(0, usize::saturating_add))?;

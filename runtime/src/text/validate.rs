@@ -2,6 +2,7 @@
 
 use super::class::Class;
 use super::{is_space, utf8};
+use crate::choice::Choices;
 use crate::list::{Elements, Kind};
 use crate::{Number, Value, number};
 
@@ -19,6 +20,34 @@ pub enum Test {
 }
 
 impl Test {
+    /// The classes of `string is`.
+    pub const NAMES: Choices<Test> = Choices::new(
+        "class",
+        &[
+            ("alnum", Test::Every(Class::Alnum)),
+            ("alpha", Test::Every(Class::Alpha)),
+            ("ascii", Test::Every(Class::Ascii)),
+            ("control", Test::Every(Class::Control)),
+            ("boolean", Test::Boolean(None)),
+            ("digit", Test::Every(Class::Digit)),
+            ("double", Test::Double),
+            ("entier", Test::Integer(u64::MAX)),
+            ("false", Test::Boolean(Some(false))),
+            ("graph", Test::Every(Class::Graph)),
+            ("integer", Test::Integer(32)),
+            ("list", Test::List),
+            ("lower", Test::Every(Class::Lower)),
+            ("print", Test::Every(Class::Print)),
+            ("punct", Test::Every(Class::Punct)),
+            ("space", Test::Every(Class::Space)),
+            ("true", Test::Boolean(Some(true))),
+            ("upper", Test::Every(Class::Upper)),
+            ("wideinteger", Test::Integer(64)),
+            ("wordchar", Test::Every(Class::Word)),
+            ("xdigit", Test::Every(Class::Xdigit)),
+        ],
+    )
+    .with_later(&[("dict", Test::Dict)]);
     /// Whether `string` passes. Unless `strict`, the empty string passes every test.
     #[inline(always)]
     pub fn passes(self, string: &Value, strict: bool) -> bool {

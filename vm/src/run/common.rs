@@ -233,6 +233,7 @@ handlers! { |interp, w|
         let operands = [text, Src::consume(bounds), Src::consume(bounds.plus(1))];
         compute(interp, w, dst, operands, |[text, first, last]| text::range(text, first, last))
     },
+    StringIs { strict, dst, text, class } => compute(interp, w, dst, [text], |[text]| op::string_is(class, strict, text)),
     DictGet { dst, dict, key } => compute(interp, w, dst, [dict, key], |[dict, key]| op::dict_get(dict, key)),
     Expand { list, src } => {
         let items = w.value(src)?.as_list()?;

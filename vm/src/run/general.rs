@@ -232,6 +232,11 @@ impl Interp {
                 let result = self.edit(edit, var, key, &values[keys..])?;
                 if keep { self.store(args, result) } else { Ok(()) }
             }
+            I::ArrayExists { dst, var } => {
+                let name = self.fiber.top().code.unit.variables[var.index()].name.clone();
+                let exists = self.find_array(&name)?.is_some();
+                self.store(dst, exists.into())
+            }
             I::Exists { dst, var } => self.exists(dst, var, None),
             I::ElementExists { dst, array, key } | I::EntryExists { dst, array, key } => {
                 let key = self.fetch(key)?;
@@ -332,6 +337,9 @@ impl Interp {
             I::StringRange { dst, text, bounds } => {
                 let bounds = self.gather(bounds, 2);
                 self.compute1(dst, text, |text| text::range(text, &bounds[0], &bounds[1]))
+            }
+            I::StringIs { strict, dst, text, class } => {
+                self.compute1(dst, text, |text| op::string_is(class, strict, text))
             }
             I::DictGet { dst, dict, key } => self.compute2(dst, dict, key, op::dict_get),
 

@@ -88,7 +88,12 @@ pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
         Binary::In => arith::is_member(lhs, rhs)?.into(),
         Binary::NotIn => (!arith::is_member(lhs, rhs)?).into(),
         Binary::Glob | Binary::GlobIgnoringCase => {
-            glob::matches(&rhs.text(), &lhs.text(), op == Binary::GlobIgnoringCase).into()
+            glob::try_matches(&rhs.text(), &lhs.text(), op == Binary::GlobIgnoringCase)?.into()
+        }
+        Binary::HasMatch | Binary::HasMatchIgnoringCase => {
+            let flags =
+                regex::Flags { nocase: op == Binary::HasMatchIgnoringCase, ..Default::default() };
+            regex::compile(rhs, flags)?.is_match(lhs)?.into()
         }
         Binary::Regexp | Binary::RegexpIgnoringCase => {
             captures(lhs, rhs, op == Binary::RegexpIgnoringCase)?
@@ -186,6 +191,11 @@ pub(super) fn list_length(list: &Value) -> Result<Value> {
 #[inline]
 pub(super) fn string_length(text: &Value) -> Result<Value> {
     Ok(Value::int(text.as_ascii().map_or_else(|| text::length(text), <[u8]>::len) as i64))
+}
+
+#[inline]
+pub(super) fn string_is(class: u8, strict: bool, text: &Value) -> Result<Value> {
+    Ok(text::Test::NAMES.at(class).passes(text, strict).into())
 }
 
 #[inline]

@@ -157,6 +157,7 @@ handlers! { |interp, pc, w|
     Incr { var, amount } => increment(w.get_mut(var), amount.into()).or_else(|| bind(w, var, true)),
     IncrBy { var, amount } => increment(w.get_mut(var), w.src(amount).as_int()?).or_else(|| bind(w, var, true)),
     Exists { dst, var } => w.get(var).value().map(|_| Flow::Store(dst, Value::int(1))),
+    ArrayExists { dst, var } => w.get(var).link().filter(|cell| cell.is_array() && !cell.is_special()).and(int(dst, 1)),
     GetElement { dst, array, key } => {
         let array = w.get(array).link().filter(|cell| !cell.is_special())?.array()?;
         let value: *const Value = array.elements.get_quickly(w.value(key)?)??.value()?;
