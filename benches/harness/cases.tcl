@@ -45,7 +45,12 @@ proc cliff {name size setup body} {
         list [expr {([clock microseconds] - $start_) / 1e6}] $result_
     }]
     foreach round {1 2 3} {
-        lappend small [lindex [timed $size] 0]
+        # Ten small runs last as long as one large one, so noise falls on both alike.
+        set total 0
+        for {set run 0} {$run < 10} {incr run} {
+            set total [expr {$total + [lindex [timed $size] 0]}]
+        }
+        lappend small [expr {$total / 10}]
         lassign [timed [expr {10 * $size}]] time result
         lappend large $time
     }
