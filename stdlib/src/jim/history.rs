@@ -10,7 +10,8 @@ pub const COMMANDS: &[Builtin] = &[Builtin::ensemble(
     "history",
     &[
         Builtin::new("add", "string", 1..=1, |interp, args| {
-            Ok(interp.state::<History>().add(args[0].clone()).into())
+            interp.state::<History>().add(args[0].clone());
+            Ok(Value::EMPTY)
         }),
         Builtin::new("completion", "command", 1..=1, |_, args| match args[0].is_empty() {
             true => Ok(Value::EMPTY),
@@ -25,14 +26,16 @@ pub const COMMANDS: &[Builtin] = &[Builtin::ensemble(
             let history = interp.state::<History>();
             let [count] = args else { return Ok(history.most().into()) };
             history.most.set(Some(count.to_int()?.max(1) as usize));
-            Ok(history.trim().into())
+            history.trim();
+            Ok(Value::EMPTY)
         }),
         Builtin::new("load", "filename", 1..=1, |interp, args| {
             // As the manual says, a file that cannot be read is no error.
             let text = source::read_bytes(&path::native(interp, &args[0])?, &args[0])
                 .or_else(|error| if error.fatal.is_some() { Err(error) } else { Ok(Vec::new()) })?;
             let lines = text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
-            Ok(lines.for_each(|line| interp.state::<History>().add(Value::from_text(line))).into())
+            lines.for_each(|line| interp.state::<History>().add(Value::from_text(line)));
+            Ok(Value::EMPTY)
         })
         .privileged(),
         Builtin::new("save", "filename", 1..=1, save).privileged(),

@@ -253,7 +253,7 @@ impl Search {
         let start = match directory.filter(|name| !name.is_empty()) {
             Some(name) => name.clone(),
             None if pattern.starts_with(b"/") => "/".into(),
-            None if path::names_home(&pattern) => {
+            None if path::names_home(pattern) => {
                 path::expand_home(interp, &Value::from_text_vec(unescape(parts.remove(0))))?
             }
             None => Value::EMPTY,
