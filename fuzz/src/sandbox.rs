@@ -1,0 +1,84 @@
+//! A safe interpreter under limits, with the inner API in reach.
+
+use rachis_runtime::{Dialect, Error, Result, Value};
+use rachis_vm::{HostLimits, Interp};
+use std::time::Duration;
+
+const LIMITS: HostLimits = HostLimits {
+    steps: Some(200_000),
+    time: Some(Duration::from_secs(1)),
+    memory: Some(4 << 20),
+    depth: None,
+};
+
+/// The words of a command, each converted to a value.
+macro_rules! words {
+    ($($word:expr),* $(,)?) => { &[$(rachis_runtime::Value::from($word.to_owned())),*] };
+}
+pub(crate) use words;
+
+pub struct Sandbox(Interp);
+
+impl Sandbox {
+    pub fn new() -> Sandbox {
+        Sandbox::of(Dialect::Tcl)
+    }
+
+    pub fn of(dialect: Dialect) -> Sandbox {
+        let mut interp = Interp::new();
+        (interp.evaluate(|interp| rachis_stdlib::install_root(interp, dialect, true)))
+            .expect("no script is involved");
+        interp.set_host_limits(LIMITS);
+        Sandbox(interp)
+    }
+
+    /// One that inlines nothing, and fills no inline cache.
+    pub fn unoptimized() -> Sandbox {
+        let mut sandbox = Sandbox::new();
+        sandbox.0.disable_optimizations();
+        sandbox
+    }
+
+    pub fn run<T>(&mut self, work: impl FnOnce(&mut Interp) -> Result<T>) -> Result<T> {
+        self.0.evaluate(work)
+    }
+
+    pub fn eval(&mut self, script: &str) -> Result<Value> {
+        self.run(|interp| spelled_out(interp.eval(&script.into())?))
+    }
+
+    /// Calls a command that may refuse its arguments.
+    pub fn call(&mut self, words: &[Value]) -> Result<Value> {
+        self.run(|interp| spelled_out(interp.call(words)?))
+    }
+
+    /// Calls a command that only a limit may stop.
+    #[track_caller]
+    pub fn demand(&mut self, words: &[Value]) -> Result<Value> {
+        let outcome = self.call(words);
+        if let Err(error) = &outcome {
+            assert!(is_limit(error), "{words:?} failed: {error:?}");
+        }
+        outcome
+    }
+}
+
+/// Makes the string of a result while the limits are in force.
+fn spelled_out(result: Value) -> Result<Value> {
+    result.text();
+    rachis_runtime::budget::check_overrun().map(|()| result)
+}
+
+pub fn is_limit(error: &Error) -> bool {
+    let code = error.error_code();
+    error.fatal.is_some()
+        || ["TCL LIMIT", "TCL MEMORY"].iter().any(|it| code.to_str().starts_with(it))
+}
+
+/// A result or an error message. Reaching a limit is neither.
+pub fn verdict(outcome: Result<Value>) -> Result<std::result::Result<Value, Value>> {
+    match outcome {
+        Err(error) if is_limit(&error) => Err(error),
+        outcome => Ok(outcome.map_err(|error| error.value.clone())),
+    }
+}
