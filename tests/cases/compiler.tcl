@@ -90,3 +90,11 @@ check a-queue-changes-in-place {
     set q [lassign $q first]; set q [lreplace $q 0 0]; set q [linsert $q 0 z]; set q [lrange $q 0 end-1]
     list $first $q $kept
 } {a {z c d} {a b c d e}}
+
+check a-computed-choice-keeps-the-spelling-of-its-first-branch {
+    lassign {1 1.50} n price
+    list [expr {$n > 0 ? $price : -$price}] [expr {$n ? $price : -$price}] [expr {$n > 0 ? $price : 0}]
+} {1.50 1.5 1.5}
+check-error a-negated-condition-must-be-a-boolean {set x a; if {!$x} {}} {expected boolean value but got "a"}
+check-error incr-shows-the-whole-of-a-bad-value {set x [string repeat b 60]; incr x} \
+    "expected integer but got \"[string repeat b 60]\""

@@ -14,6 +14,18 @@ fn is_computed(expr: &Expr) -> bool {
     !matches!(expr, Expr::Literal(_) | Expr::Parts(_) | Expr::Choice(_) | Expr::Call(..))
 }
 
+/// Whether a result that spells a number is given that number's usual spelling. For `?:` tclsh goes
+/// by the condition and the last branch, so `$n > 0 ? 1.50 : -1` keeps its zero.
+fn is_normalized(mut expr: &Expr) -> bool {
+    while let Expr::Choice([condition, _, otherwise]) = expr {
+        if !is_computed(condition) {
+            return true;
+        }
+        expr = otherwise;
+    }
+    !is_computed(expr)
+}
+
 /// The number that a constant spells, in its quickest form.
 fn numeric(value: &Value) -> Option<Value> {
     value.number().and_then(|_| arith::normalize(value).ok())
@@ -35,7 +47,7 @@ impl<'a> Generator<'a> {
     /// The expression from `start` to the end of the current text.
     pub(super) fn expression_at(&mut self, start: usize, dest: Dest) {
         match parse_expression(self.arena, self.text, start, self.depth) {
-            Ok(expr) => self.result(&expr, dest),
+            Ok(expr) => self.whole(&expr, dest),
             Err(error) => self.raise(error),
         }
     }
@@ -95,7 +107,7 @@ impl<'a> Generator<'a> {
                 self.branch_far(general, |target| I::JumpUnlessNumber { src, target });
             }
             self.placeholders = Some(first);
-            self.result(&expr, dest);
+            self.whole(&expr, dest);
             self.placeholders = None;
             self.jump(done);
             self.bind(general);
@@ -128,6 +140,11 @@ impl<'a> Generator<'a> {
     }
 
     /// The value of a whole expression.
+    fn whole(&mut self, expr: &Expr<'a>, dest: Dest) {
+        if is_normalized(expr) { self.result(expr, dest) } else { self.value(expr, dest) }
+    }
+
+    /// A value, in the usual spelling if it is a number.
     fn result(&mut self, expr: &Expr<'a>, dest: Dest) {
         let mark = self.temporaries;
         match *expr {
@@ -386,8 +403,11 @@ impl<'a> Generator<'a> {
     fn test(&mut self, expr: &Expr<'a>, when: bool, label: Label) {
         let mark = self.temporaries;
         self.nested(|generator| match *expr {
-            // `!` has its own message for what is not a boolean, so its operand must be one.
-            Expr::Prefix(Prefix::Not, inner) if is_computed(inner) => {
+            // `!` has its own message for what is not a boolean. Compiled code in tclsh gives it
+            // only for a constant, and otherwise just reverses the branch.
+            Expr::Prefix(Prefix::Not, inner)
+                if !matches!(inner, Expr::Literal(_) | Expr::Parts([] | [Part::Text(_)])) =>
+            {
                 generator.test(inner, !when, label)
             }
             Expr::All(items) => generator.short_circuit(items, false, when, label),

@@ -116,11 +116,8 @@ impl Value {
     #[inline]
     pub fn to_integer(&self) -> Result<Number> {
         match self.number() {
-            Some(Number::Double(_)) => {
-                Err(expected("integer", self).with_code("TCL VALUE INTEGER"))
-            }
+            Some(Number::Double(_)) | None => Err(expected_integer(self)),
             Some(integer) => Ok(integer),
-            None => Err(expected("integer", self).with_code("TCL VALUE INTEGER")),
         }
     }
 
@@ -152,7 +149,7 @@ impl Value {
     fn parse_wide(&self) -> Result<i64> {
         self.parse_int().map_err(|error| match self.number() {
             Some(Number::Big(_)) => error,
-            _ => error.with_code("TCL VALUE NUMBER"),
+            _ => expected("integer", self).with_code("TCL VALUE NUMBER"),
         })
     }
 
@@ -270,6 +267,12 @@ fn increment_converting(value: &mut Value, amount: &Value) -> Result<()> {
 
 pub(crate) fn reading_increment(error: Error) -> Error {
     error.with_note(format_args!("reading increment"))
+}
+
+/// Unlike the other complaints, this one shows the whole value.
+#[cold]
+fn expected_integer(value: &Value) -> Error {
+    error!("expected integer but got \"{value}\"").with_code("TCL VALUE INTEGER")
 }
 
 #[cold]
