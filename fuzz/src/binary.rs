@@ -2,7 +2,7 @@
 
 use crate::input::{fields, lines};
 use crate::sandbox::{Sandbox, words};
-use rachis_runtime::{Result, Value};
+use rachis_runtime::{Dialect, Result, Value};
 
 /// Fields that keep every bit, and their sizes.
 const LOSSLESS: [(&str, usize); 12] = [
@@ -22,7 +22,7 @@ const LOSSLESS: [(&str, usize); 12] = [
 
 pub fn check(data: &[u8]) -> Result<()> {
     let [template, rest] = fields(data);
-    let (bytes, mut sandbox) = (Value::from_byte_slice(&rest.text()), Sandbox::new());
+    let (bytes, mut sandbox) = (Value::from_byte_slice(&rest.text()), Sandbox::kept(Dialect::Tcl));
     round_trips(&mut sandbox, &bytes, data.len())?;
     drop(sandbox.call(words!["binary", "scan", bytes, template, "a", "b", "c", "d"]));
     let packed =

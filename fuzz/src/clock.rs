@@ -2,7 +2,7 @@
 
 use crate::input::fields;
 use crate::sandbox::{Sandbox, words};
-use rachis_runtime::Result;
+use rachis_runtime::{Dialect, Result};
 use std::ops::Range;
 
 /// The years 2 to 9998, which `%Y` can read in any zone.
@@ -10,7 +10,7 @@ const FOUR_DIGIT_YEARS: Range<i64> = -62_100_000_000..253_370_000_000;
 
 pub fn check(data: &[u8]) -> Result<()> {
     let [date, format, time, zone, shift] = fields(data);
-    let (time, mut sandbox) = (time.to_int().unwrap_or(0), Sandbox::new());
+    let (time, mut sandbox) = (time.to_int().unwrap_or(0), Sandbox::kept(Dialect::Tcl));
     let mut clock =
         |words: &[_]| sandbox.call(&[words!["clock"], words, words!["-timezone", zone]].concat());
     drop(clock(words!["scan", date, "-base", time]));

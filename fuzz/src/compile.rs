@@ -8,7 +8,7 @@ use rachis_vm::{Substitutions, is_complete};
 pub fn check(text: &[u8]) -> Result<()> {
     is_complete(text);
     for dialect in [Dialect::Tcl, Dialect::Jim] {
-        Sandbox::of(dialect).run(|interp| {
+        Sandbox::kept(dialect).run(|interp| {
             interp.with_compiler(&interp.global_namespace(), |compiler| {
                 let all = Substitutions { backslashes: true, commands: true, variables: true };
                 compiler.substitution(text, all);

@@ -3,10 +3,10 @@
 
 use crate::input::{lines, respelled};
 use crate::sandbox::{Sandbox, words};
-use rachis_runtime::{Result, Value, list_of};
+use rachis_runtime::{Dialect, Result, Value, list_of};
 
 pub fn check(data: &[u8]) -> Result<()> {
-    let (text, mut sandbox) = (Value::from_text(data), Sandbox::new());
+    let (text, mut sandbox) = (Value::from_text(data), Sandbox::kept(Dialect::Tcl));
     let items = lines(&text);
     round_trip(&mut sandbox, &items)?;
     round_trip(&mut sandbox, &[text.clone(), list_of![text.clone(), items.clone()]])?;
@@ -71,6 +71,7 @@ fn edit_list(sandbox: &mut Sandbox, items: &[Value]) -> Result<()> {
 
 fn edit_dict(sandbox: &mut Sandbox, items: &[Value]) -> Result<()> {
     let (mut model, mut held) = (Vec::<[Value; 2]>::new(), (Value::EMPTY, Vec::new()));
+    sandbox.demand(words!["set", "d", ""])?;
     for item in items {
         let (edit, position) = choices(item);
         let key = &items[position % items.len()];

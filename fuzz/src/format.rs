@@ -2,11 +2,11 @@
 
 use crate::input::{fields, is_utf8, lines};
 use crate::sandbox::{Sandbox, words};
-use rachis_runtime::{Result, Value};
+use rachis_runtime::{Dialect, Result, Value};
 
 pub fn check(data: &[u8]) -> Result<()> {
     let [template, rest] = fields(data);
-    let (args, mut sandbox) = (lines(&rest), Sandbox::new());
+    let (args, mut sandbox) = (lines(&rest), Sandbox::kept(Dialect::Tcl));
     for arg in args.iter().take(4) {
         round_trips(&mut sandbox, arg)?;
     }

@@ -7,9 +7,9 @@ use rachis_runtime::{Dialect, Result};
 
 pub fn check(data: &[u8]) -> Result<()> {
     let [pattern, spec, subject] = fields(data);
-    drop(Sandbox::of(Dialect::Jim).call(words!["regsub", "-all", "--", pattern, subject, spec]));
+    drop(Sandbox::kept(Dialect::Jim).call(words!["regsub", "-all", "--", pattern, subject, spec]));
 
-    let mut sandbox = Sandbox::new();
+    let mut sandbox = Sandbox::kept(Dialect::Tcl);
     let matches = sandbox.call(words!["regexp", "--", pattern, subject])?.to_bool()?;
     let about = sandbox.call(words!["regexp", "-about", "--", pattern])?;
     let groups = about.list()?[0].to_int()? as usize;

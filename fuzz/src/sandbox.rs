@@ -2,6 +2,7 @@
 
 use rachis_runtime::{Dialect, Error, Result, Value};
 use rachis_vm::{HostLimits, Interp};
+use std::cell::{RefCell, RefMut};
 use std::time::Duration;
 
 const LIMITS: HostLimits = HostLimits {
@@ -24,12 +25,21 @@ impl Sandbox {
         Sandbox::of(Dialect::Tcl)
     }
 
-    pub fn of(dialect: Dialect) -> Sandbox {
+    fn of(dialect: Dialect) -> Sandbox {
         let mut interp = Interp::new();
         (interp.evaluate(|interp| rachis_stdlib::install_root(interp, dialect, true)))
             .expect("no script is involved");
         interp.set_host_limits(LIMITS);
         Sandbox(interp)
+    }
+
+    /// One that lasts from input to input, which is quicker. It is for inputs that run no script.
+    pub fn kept(dialect: Dialect) -> RefMut<'static, Sandbox> {
+        thread_local! {
+            static KEPT: &'static [RefCell<Sandbox>; 2] =
+                Box::leak(Box::new([Dialect::Tcl, Dialect::Jim].map(|it| Sandbox::of(it).into())));
+        }
+        KEPT.with(|kept| *kept)[usize::from(dialect == Dialect::Jim)].borrow_mut()
     }
 
     /// One that inlines nothing, and fills no inline cache.

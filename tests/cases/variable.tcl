@@ -101,3 +101,13 @@ check setting-an-element-gives-its-value {
     set a(x) 1
     list [set a(y) [list 2 3]] [set a(x) 4] [lsort -stride 2 [array get a]]
 } {{2 3} 4 {x 4 y {2 3}}}
+
+check an-unset-global-is-made-again-in-the-current-namespace {
+    set ::fallen 1
+    namespace eval ::faller {set fallen; unset fallen; set fallen 2}
+    list [info exists ::fallen] $::faller::fallen
+} {0 2}
+check an-unset-namespace-variable-gives-way-to-a-new-global {
+    namespace eval ::yielder {set yielded 1; unset yielded; set ::yielded 2; incr yielded}
+    list $::yielded [info exists ::yielder::yielded]
+} {3 0}

@@ -140,6 +140,9 @@ pub(super) fn retire<T: Reusable>(object: Box<Object<T>>) {
         room @ STEP..=SMALL if room.is_multiple_of(STEP) => (room / STEP, MOST_OF_A_SIZE),
         room => (0, u8::from(SMALL < room && room <= MEDIUM)),
     };
+    // A sanitizer cannot see the use of an object that was kept instead of freed.
+    #[allow(unexpected_cfgs)]
+    let most = if cfg!(fuzzing) { 0 } else { most };
     if T::shelves(|shelves| shelves.0[index].count.get() < most) != Some(true) {
         return object.free();
     }

@@ -277,6 +277,9 @@ impl Interp {
             (Place::Cell(cell), None) if cell.is_constant() => Err(Fault::Constant),
             (Place::Cell(cell), None) => {
                 let existed = cell.is_defined();
+                if cell.found_by_search.take() {
+                    self.invalidate_variables();
+                }
                 self.clear_cell(None, &cell, name);
                 let is_local = cell.is_local.get();
                 drop(cell);
@@ -318,14 +321,9 @@ impl Interp {
         let (homes, tail) = self.variable_homes(self.current_namespace(), name);
         for home in homes.iter().flatten() {
             let mut variables = home.variables.borrow_mut();
-            let Some(slot) = variables.get(&tail).filter(|slot| !is_present(slot)) else {
-                continue;
-            };
-            if slot.is_last_link() {
+            if variables.get(&tail).is_some_and(|slot| !is_present(slot) && slot.is_last_link()) {
                 variables.remove(&tail);
             }
-            drop(variables);
-            self.note_shadowing(home, &tail);
         }
     }
 

@@ -24,6 +24,9 @@ pub struct Var {
     special: RefCell<Option<Box<Special>>>,
     /// Made by `variable`, so it hides a global of the same name even while it has no value.
     pub(crate) declared: Cell<bool>,
+    /// Whether a script outside the global namespace has looked it up. Once it is unset, the same
+    /// name may mean another variable there.
+    pub(crate) found_by_search: Cell<bool>,
     pub(crate) is_element: Cell<bool>,
     /// Whether it belongs to a proc, and so must not outlive it in a namespace's link.
     pub(crate) is_local: Cell<bool>,

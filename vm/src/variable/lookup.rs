@@ -445,6 +445,9 @@ impl Interp {
                     let namespace = namespace.clone();
                     namespace.has_run_scripts.set(true);
                     let cell = self.find_in_namespace(&namespace, name, true, create)?;
+                    if !namespace.is_global() && !name::is_absolute(&name.text()) {
+                        cell.found_by_search.set(true);
+                    }
                     cache.fill(self, &namespace, name, &cell);
                     cell
                 }

@@ -60,8 +60,9 @@ pub const RULES: &[Rule] = &[
         "set @ {<body>}; foreach m {1 2} $@",
     ]),
     ("body", &["<block>", "<block>", "<block>if {<test>} break<block>", "\nif {<test>} continue<block>"]),
+    // In tclsh a compiled `break` keeps whatever result the last call left, so one comes first.
     ("jump", &[
-        "return <text>", "break", "continue", "error <text>", "throw {MINE <small>} <text>",
+        "return <text>", "note; break", "note; continue", "error <text>", "throw {MINE <small>} <text>",
         "return -code error -errorcode {MINE 2} <text>", "return -code break", "return -code continue",
         "return -level 2 <text>", "return -level 0 -code 5 <text>", "return",
     ]),
