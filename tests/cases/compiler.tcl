@@ -98,3 +98,14 @@ check a-computed-choice-keeps-the-spelling-of-its-first-branch {
 check-error a-negated-condition-must-be-a-boolean {set x a; if {!$x} {}} {expected boolean value but got "a"}
 check-error incr-shows-the-whole-of-a-bad-value {set x [string repeat b 60]; incr x} \
     "expected integer but got \"[string repeat b 60]\""
+
+check a-replaced-builtin-leaves-no-handler-behind {
+    namespace eval replaced {
+        proc catching {} {proc catch args {error mine}; catch {list}; return swallowed}
+        proc looping {} {
+            foreach i {1 2} {proc while args {return -code break}; while 1 {list}; return inner}
+            return outer
+        }
+    }
+    list [catch replaced::catching message] $message [replaced::looping]
+} {1 mine outer}

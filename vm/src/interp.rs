@@ -80,6 +80,9 @@ pub struct Interp {
     pub(crate) nested_runs: usize,
     /// How many builtins are calling others on the native stack.
     pub(crate) native_depth: usize,
+    /// The span of a patched command that has just raised an exception. None of the spans inside it
+    /// has been entered, though some may start where it does.
+    pub(crate) failed_span: Option<usize>,
     /// Whether builtins are inlined, and commands and variables cached.
     pub(crate) optimizes: bool,
     /// The step traces in force, which see every command.
@@ -137,6 +140,7 @@ impl Interp {
             coroutine: None,
             nested_runs: 0,
             native_depth: 0,
+            failed_span: None,
             optimizes: true,
             stepping: Vec::new(),
             code_cache: CodeCache::new(),

@@ -483,7 +483,8 @@ impl Interp {
     #[cold]
     fn fall_back(&mut self, index: usize) -> Result<()> {
         let code = self.fiber.top().code.clone();
-        let span = code.unit.spans[code.unit.inlined[index].span as usize];
+        let index = code.unit.inlined[index].span as usize;
+        let span = code.unit.spans[index];
         let SpanKind::Command { place, result, .. } = span.kind else { return Ok(()) };
         let script = Value::heap_string(code.unit.location(place).text());
         let (dst, next) = match result {
@@ -493,7 +494,7 @@ impl Interp {
         // An exception must find the frame still inside the command.
         self.start(dst, |interp| {
             interp.then(move |interp, outcome| {
-                let result = outcome?;
+                let result = outcome.inspect_err(|_| interp.failed_span = Some(index))?;
                 interp.fiber.top_mut().jump_to(next);
                 Ok(Step::Done(result))
             });

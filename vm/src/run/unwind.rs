@@ -150,7 +150,10 @@ impl Interp {
             log(&mut exception, Entry::Words(words), Line::First);
         }
         let (mut unlogged, earlier_entries) = (true, exception.trace.entries().len());
-        for span in unit.spans_at(position) {
+        let failed = self.failed_span.take().and_then(|index| unit.spans.get(index));
+        let is_inside_failed =
+            |span: &&_| failed.is_some_and(|failed| !std::ptr::eq(*span, failed));
+        for span in unit.spans_at(position).skip_while(is_inside_failed) {
             match span.kind {
                 SpanKind::Command { place, always_traced, .. } => {
                     if std::mem::take(&mut unlogged) || always_traced {

@@ -35,10 +35,10 @@ pub const RULES: &[Rule] = &[
         "dict set d b <key> <int>", "dict unset d <key>", "dict incr d <key>", "dict lappend d <key> <text>",
         "dict append d <key> <text>", "set d [dict remove $d <key>]", "array set a <dict>",
         "array unset a <key>", "unset -nocomplain u a(<key>)", "unset <spare-var>",
-        "unset m; note [catch {expr {$m + 1}} e] $e [info exists m]; set m 4",
-        "unset k; note [catch {llength $k} e] $e; lappend k 1", "incr <var>", "incr a(<key>)",
+        "if {[info locals n] ne {}} {unset m; note [catch {expr {$m + 1}} e] $e [info exists m]; set m 4}",
+        "if {[info locals n] ne {}} {unset k; note [catch {llength $k} e] $e; lappend k 1}", "incr <var>", "incr a(<key>)",
         "set [string trim <plain-var>] <int>", "regexp {(.)(b*)} <text> s t", "scan <int> %d <int-var>",
-        "set s \"$s[list <text>]\"", "dict update d a u {<block>}",
+        "set s \"$s[list <text>]\"", "dict unset d z; dict update d a u {<block>}",
     ]),
     ("branch", &[
         "if {<test>} {<block>}", "if {<test>} {<block>} else {<block>}",
@@ -91,7 +91,7 @@ pub const RULES: &[Rule] = &[
     ("callback", &["{apply {args {tick; note {*}$args}}}", 
         "{apply {args {tick; uplevel #0 {<block>}}}}", "{apply {args {tick; uplevel 1 {set <var> <literal-int>}}}}"]),
     ("trace", &[
-        "trace add variable <plain-var> write <callback>", "trace add variable <spare-var> read note",
+        "trace add variable <plain-var> write <callback>", "trace add variable <spare-var> read note", "trace add variable a read note",
         "trace add variable m read note; catch {note $m [expr {$m < $m}] [incr m]}; trace remove variable m read note",
         "trace add variable a write <callback>", "trace add variable a(0) write <callback>",
         "trace add variable <var> unset gone",

@@ -7,7 +7,7 @@ pub const RULES: &[Rule] = &[
     ("int-var", &["n", "m", "n", "m", "n", "m", "a(0)", "a(a)", "::n", "::x::m"]),
     ("text-var", &["s", "t", "s", "t", "a(s)", "::s"]),
     ("list-var", &["l", "k", "l", "k", "l", "::l", "::y::k"]),
-    ("spare-var", &["u", "a(0)", "a(s)", "u", "a(a)", "a"]),
+    ("spare-var", &["u", "a(0)", "a(s)", "u", "a(a)"]),
     ("own-var", &["n", "m", "s", "l", "a(0)", "a($n)", "::m"]),
     ("plain-var", &["n", "m", "s", "t", "l", "k", "d"]),
     ("var", &["n", "m", "s", "t", "l", "k", "d", "a(0)", "a(s)", "a($n)", "::m", "::x::s", "u", "a"]),
@@ -42,7 +42,7 @@ pub const RULES: &[Rule] = &[
     ]),
     ("list", &[
         "$<list-var>", "$<list-var>", "{}", "{3 1 2}", "{a {b c} d e}", "[list <text> <text>]",
-        "[list {*}<list> <text>]", "[lrange <list> <index> <index>]", "[lreverse <list>]",
+        "[list <text> {*}<list>]", "[lrange <list> <index> <index>]", "[lreverse <list>]",
         "[linsert <list> <index> <text>]", "[lreplace <list> <index> <last>]", "[lsort <list>]",
         "[lreplace <list> <index> <last> <text>]", "[concat <list> <list>]", "[dict keys <dict>]",
         "[lappend <list-var> <text>]", "[lassign <list> <text-var>]", "[split <text> b]",
@@ -51,7 +51,7 @@ pub const RULES: &[Rule] = &[
     ("dict", &[
         "$d", "$d", "$d", "{a 1 b 2 c 3}", "[dict create a <text> <key> <int>]",
         "[dict replace <dict> <key> <text>]", "[dict remove <dict> <key>]",
-        "[dict merge <dict> <dict>]", "[dict map {s t} <dict> {<block>}]",
+        "[dict merge <dict> <dict>]", "[dict map {s t} <dict> {catch {<block>}}]",
     ]),
     ("operand", &["$<int-var>", "$<int-var>", "<int>", "<literal-int>", "(<sum>)"]),
     ("sum", &[
