@@ -29,12 +29,17 @@ impl Generator<'_> {
         };
         let renumber_dst = |dst: Dst| dst.reg().map_or(dst, |reg| renumber(reg).into());
         for instruction in &mut self.code {
-            instruction.visit(|field| match field {
-                Field::Reg(reg) => *reg = renumber(*reg),
-                Field::Dst(dst) => *dst = renumber_dst(*dst),
-                Field::Src(src) if !src.is_constant() => *src = src.with_reg(renumber(src.reg())),
-                _ => {}
-            });
+            instruction.visit(
+                #[inline(always)]
+                |field| match field {
+                    Field::Reg(reg) => *reg = renumber(*reg),
+                    Field::Dst(dst) => *dst = renumber_dst(*dst),
+                    Field::Src(src) if !src.is_constant() => {
+                        *src = src.with_reg(renumber(src.reg()))
+                    }
+                    _ => {}
+                },
+            );
         }
         let shift = prologue.len() as u32;
         let position = |label: u32| self.labels[label as usize] + shift;

@@ -230,11 +230,9 @@ impl Procedure {
             slot.overwrite(parameter.default.clone().unwrap_or_default().into());
         }
         if self.variadic {
-            let rest: Vec<Value> = slots[given..count]
-                .iter_mut()
-                .map(|slot| slot.take_value().unwrap_or_default())
-                .collect();
-            slots[fixed].overwrite(Value::from(rest).into());
+            let take = |slot: &mut Slot| slot.take_value().unwrap_or_default();
+            let rest = Value::list_from(slots[given..count].iter_mut().map(take));
+            slots[fixed].overwrite(rest.into());
         }
     }
 
@@ -314,7 +312,8 @@ impl Interp {
         if skip == 1
             && let [name, selector, ..] = &mut self.fiber.stack[call.start..]
         {
-            *selector = name.take();
+            selector.release();
+            selector.overwrite(name.take());
         }
         let caller = as_caller.then(|| self.fiber.frames[self.scope().index()].called_from);
         self.enter_procedure(
