@@ -99,6 +99,7 @@ impl<T> Object<T> {
     }
 
     #[inline(never)]
+    #[expect(clippy::boxed_local, reason = "the box is what it frees")]
     pub fn free(self: Box<Self>) {
         budget::release(size_of::<Self>());
     }
