@@ -98,15 +98,20 @@ impl Walker<'_> {
         }
     }
 
-    /// The classes of snit, which much existing Tcl is written with.
+    /// The classes of snit and of Itcl, and of tcllib's clay and tool.
     pub fn look_inside_library_call(&mut self, name: &str, args: &[Arg]) {
         match (name.trim_start_matches(':'), args) {
-            ("snit::type" | "snit::widget" | "snit::widgetadaptor", [name, definition]) => {
+            (
+                "snit::type" | "snit::widget" | "snit::widgetadaptor" | "itcl::class",
+                [name, definition],
+            ) => {
                 self.define(name, None);
                 self.body_in(definition, None, true);
             }
-            ("snit::method" | "snit::typemethod", [_, _, _, body]) => {
-                self.body_in(body, None, false)
+            ("snit::method" | "snit::typemethod", [_, _, _, body])
+            | ("itcl::body", [_, _, body]) => self.body_in(body, None, false),
+            ("clay::define" | "tool::define", [_, definition]) => {
+                self.body_in(definition, None, true)
             }
             _ => {}
         }
