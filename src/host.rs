@@ -52,7 +52,9 @@ pub fn enter<T>(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Outcom
     let outcome = work(machine);
     let host = Host::of(machine);
     host.passing = None;
-    host.panic.take().into_iter().for_each(|payload| panic::resume_unwind(payload));
+    if let Some(payload) = host.panic.take() {
+        panic::resume_unwind(payload);
+    }
     outcome.map_err(|exception| {
         // Writing out the message is bounded too, though the script has ended.
         let room = machine.host_limits().memory.map(|limit| budget::used().saturating_add(limit));

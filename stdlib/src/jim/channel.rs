@@ -123,9 +123,7 @@ fn open(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let channel =
         run(&const { tcl("open") }, interp, &args).and_then(|name| table::get(interp, &name))?;
     if is_inherited {
-        handle::with_descriptor(interp, &channel.name, |it| {
-            rustix::io::fcntl_setfd(it, rustix::io::FdFlags::empty())
-        })?;
+        handle::with_descriptor(interp, &channel.name, |it| it.make_inheritable())?;
     }
     handle::create(interp, &channel, "handle", name, None)
 }

@@ -6,11 +6,10 @@ use crate::system::unix::files;
 use crate::system::{environment, path, posix};
 use rachis_runtime::{Dict, Error, Result, Value, dict};
 use rachis_vm::{Builtin, Interp, Missing};
-use std::fs::{File, Metadata};
+use std::fs::Metadata;
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+
 use std::path::Path;
-use std::time::{Duration, UNIX_EPOCH};
 
 pub const COMMANDS: &[Builtin] = &[
     Builtin::ensemble("file", FILE).privileged(),
@@ -68,10 +67,6 @@ fn inspect(
         .map_err(|why| posix::io_failure(why, format_args!("could not read \"{name}\"")))
 }
 
-fn microseconds(metadata: &Metadata) -> i64 {
-    metadata.mtime().saturating_mul(1_000_000).saturating_add(metadata.mtime_nsec() / 1000)
-}
-
 /// The result of `file stat`, which is also merged into `variable` if there is one.
 pub fn describe(
     interp: &mut Interp,
@@ -80,7 +75,7 @@ pub fn describe(
 ) -> Result<Value> {
     let mut fields: Dict =
         files::fields(metadata).into_iter().filter(|it| !it.0.starts_with("bl")).collect();
-    fields.insert(&"mtimeus".into(), microseconds(metadata).into());
+    fields.insert(&"mtimeus".into(), files::modified_microseconds(metadata).into());
     let fields = Value::from(fields);
     if let Some(variable) = variable {
         interp
@@ -101,16 +96,10 @@ fn stat(
 fn precise_time(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     if let [name, time] = args {
         let (time, path) = (time.to_int()?, path::native(interp, name)?);
-        let distance = Duration::from_micros(time.unsigned_abs());
-        let time = if time < 0 { UNIX_EPOCH - distance } else { UNIX_EPOCH + distance };
-        let set = File::options()
-            .read(true)
-            .custom_flags(libc::O_NONBLOCK)
-            .open(path)
-            .and_then(|file| file.set_modified(time));
+        let set = files::set_modified_microseconds(&path, time);
         set.map_err(|why| posix::io_failure(why, format_args!("can't set time on \"{name}\"")))?;
     }
-    Ok(microseconds(&inspect(interp, &args[0], Path::metadata)?).into())
+    Ok(files::modified_microseconds(&inspect(interp, &args[0], Path::metadata)?).into())
 }
 
 /// Makes an empty file, named as `mkstemp` would name it.
@@ -126,12 +115,7 @@ fn temporary(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     let mut attempts = 0;
     loop {
         let name = Value::from(format!("{stem}{:06x}", random_bits() >> 40));
-        match File::options()
-            .write(true)
-            .create_new(true)
-            .mode(0o600)
-            .open(path::native(interp, &name)?)
-        {
+        match files::create_private_file(&path::native(interp, &name)?) {
             Err(why) if why.kind() == io::ErrorKind::AlreadyExists && attempts < 100 => {
                 attempts += 1
             }

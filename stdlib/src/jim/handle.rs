@@ -10,9 +10,8 @@ use crate::system::posix::{self, Errno};
 use crate::system::unix::{Descriptor, PATIENCE, signal};
 use rachis_runtime::{Error, OrderedMap, Result, Value, budget, error};
 use rachis_vm::{ANY, Builtin, Command, Handler, Implementation, Interp, Step, subcommand};
-use rustix::fd::AsFd;
-use rustix::fs::FlockOperation;
 use std::cell::{Cell, RefCell};
+use std::os::fd::AsFd;
 use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
@@ -73,7 +72,7 @@ const METHODS: &[Builtin] = &[
     Builtin::new("stat", "?var?", 1..=2, stat),
     Builtin::new("sync", "", 1..=1, |interp, args| {
         flush(interp, args)?;
-        with_descriptor(interp, &args[0], |it| rustix::fs::fsync(it)).map(Value::from)
+        with_descriptor(interp, &args[0], Descriptor::sync).map(Value::from)
     }),
     Builtin::new(
         "tty",
@@ -82,8 +81,7 @@ const METHODS: &[Builtin] = &[
         terminal::settings,
     ),
     Builtin::new("unlock", "", 1..=1, |interp, args| {
-        with_descriptor(interp, &args[0], |it| rustix::fs::fcntl_lock(it, FlockOperation::Unlock))
-            .map(|()| true.into())
+        with_descriptor(interp, &args[0], Descriptor::unlock).map(|()| true.into())
     }),
     Builtin::new("writable", "?writable-script?", 1..=2, |interp, args| {
         watch(interp, args, "writable")
@@ -387,16 +385,9 @@ fn lock(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     if args.get(1).is_some_and(|word| word != "-wait") {
         return Err(Error::usage(LOCK_USAGE));
     }
-    let attempt = |file: &Descriptor| match rustix::fs::fcntl_lock(
-        file,
-        FlockOperation::NonBlockingLockExclusive,
-    ) {
-        Err(Errno::AGAIN | Errno::ACCESS) => Ok(false),
-        outcome => outcome.map(|()| true),
-    };
     interruptible(interp, |interp| {
         loop {
-            let is_locked = with_descriptor(interp, &args[0], attempt)?;
+            let is_locked = with_descriptor(interp, &args[0], Descriptor::try_lock)?;
             if is_locked || args.len() == 1 {
                 return Ok(is_locked.into());
             }

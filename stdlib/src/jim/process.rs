@@ -3,11 +3,10 @@
 use super::handle;
 use super::shared::{part, renamed, run, tcl};
 use super::signal::interruptible;
-use crate::system::unix::{PATIENCE, signal};
+use crate::system::unix::{self, PATIENCE, process, signal, users};
 use crate::system::{Resource, permit, posix};
 use rachis_runtime::{Dict, Error, Result, Value, budget, error, list_of};
 use rachis_vm::{ANY, Builtin, Interp};
-use rustix::process::{self, Pid, WaitOptions};
 
 pub const COMMANDS: &[Builtin] = &[
     Builtin::ensemble(
@@ -45,24 +44,11 @@ pub const COMMANDS: &[Builtin] = &[
     renamed(part("info", "hostname"), "os.gethostname").privileged(),
     Builtin::new("os.getids", "", 0..=0, |interp, _| {
         permit(interp, Resource::Environment)?;
-        let (user, group) =
-            ([process::getuid(), process::geteuid()], [process::getgid(), process::getegid()]);
-        Ok(list_of![
-            "uid",
-            user[0].as_raw(),
-            "euid",
-            user[1].as_raw(),
-            "gid",
-            group[0].as_raw(),
-            "egid",
-            group[1].as_raw()
-        ])
+        let [uid, euid, gid, egid] = users::own_ids();
+        Ok(list_of!["uid", uid, "euid", euid, "gid", gid, "egid", egid])
     })
     .privileged(),
-    Builtin::new("os.uptime", "", 0..=0, |_, _| {
-        Ok(rustix::time::clock_gettime(rustix::time::ClockId::Monotonic).tv_sec.into())
-    })
-    .privileged(),
+    Builtin::new("os.uptime", "", 0..=0, |_, _| Ok(unix::seconds_since_boot().into())).privileged(),
     Builtin::new("syslog", "?options? ?priority? message", 0..=ANY, |_, _| {
         Err(Error::new("syslog is not supported"))
     }),
@@ -153,21 +139,15 @@ fn wait(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         [id] => (id.to_i32()?, true),
         _ => return Err(Error::usage(WAIT_USAGE)),
     };
-    let look = || match (id, Pid::from_raw(id.saturating_abs())) {
-        (-1, _) => process::wait(WaitOptions::NOHANG),
-        (..0, Some(group)) => process::waitpgid(group, WaitOptions::NOHANG),
-        (_, process) => process::waitpid(process, WaitOptions::NOHANG),
-    };
     let mut pause = PATIENCE / 1000;
     interruptible(interp, |_| {
         loop {
-            match look() {
+            match process::try_wait(id) {
                 Ok(None) if blocks => signal::nap(pause),
                 Ok(None) => return Ok(list_of!["NONE", 0, -1]),
                 Err(_) => return Ok(list_of!["NONE", -1, -1]),
-                Ok(Some((id, status))) => {
-                    let id = id.as_raw_nonzero().get();
-                    return Ok(match (status.exit_status(), status.terminating_signal()) {
+                Ok(Some(process::Report { id, code, signal })) => {
+                    return Ok(match (code, signal) {
                         (Some(code), _) => list_of!["CHILDSTATUS", id, code],
                         (_, Some(number)) => list_of!["CHILDKILLED", id, signal::name(number)],
                         _ => list_of!["CHILDSUSP", id, "none"],

@@ -5,24 +5,17 @@ use super::signal::interruptible;
 use super::{channel, terminal};
 use crate::channel::driver::Fault;
 use crate::channel::{Direction, Mode};
-use crate::system::posix::{self, Errno};
+use crate::system::unix::socket::{self as system, Address, Family, OPTIONS};
 use crate::system::unix::{Descriptor, burst, net};
-use crate::system::{Resource, path, permit};
+use crate::system::{Resource, path, permit, posix};
 use rachis_runtime::choice::Choices;
 use rachis_runtime::{Error, Result, Value, budget, error};
 use rachis_vm::{Builtin, Interp};
-use rustix::fd::OwnedFd;
-use rustix::net::{
-    self as system, AddressFamily, RecvFlags, SendFlags, SocketAddrAny, SocketAddrUnix, SocketType,
-    sockopt,
-};
-use std::net::SocketAddr;
 
 pub const COMMANDS: &[Builtin] = &[Builtin::new("socket", USAGE, 1..=4, socket).privileged()];
 
 const USAGE: &str = "?-async? ?-ipv6? type ?address?";
 pub const OPTION_USAGE: &str = "?opt 0|1?";
-const BACKLOG: i32 = 128;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -54,14 +47,12 @@ const KINDS: Choices<Kind> = Choices::new(
 );
 
 /// Reads a path, or `?host:?port` where an IPv6 host is in brackets.
-fn address(interp: &mut Interp, family: AddressFamily, word: &Value) -> Result<SocketAddrAny> {
-    if family == AddressFamily::UNIX {
-        let address = SocketAddrUnix::new(path::native(interp, word)?);
-        return address
-            .map(Into::into)
+fn address(interp: &mut Interp, family: Family, word: &Value) -> Result<Address> {
+    if family == Family::UNIX {
+        return system::local_address(&path::native(interp, word)?)
             .map_err(|errno| posix::failure(errno, format_args!("{word}")));
     }
-    let (text, is_ipv6) = (word.to_str(), family == AddressFamily::INET6);
+    let (text, is_ipv6) = (word.to_str(), family == Family::INET6);
     let (host, port) = text.rsplit_once(':').unwrap_or(("", &text));
     let host = Some(host.trim_matches(['[', ']'])).filter(|host| !host.is_empty());
     let port = port.parse().ok().or_else(|| net::service_port(port));
@@ -71,20 +62,11 @@ fn address(interp: &mut Interp, family: AddressFamily, word: &Value) -> Result<S
     found.map(Into::into).ok_or_else(|| error!("Not a valid address: {word}"))
 }
 
-fn address_text(address: Option<SocketAddrAny>) -> Value {
-    let Some(address) = address else { return Value::EMPTY };
-    if let Ok(address) = SocketAddr::try_from(address.clone()) {
-        return address.to_string().into();
-    }
-    let local = SocketAddrUnix::try_from(address).ok();
-    local.and_then(|local| local.path_bytes().map(Value::from_text)).unwrap_or_default()
-}
-
 fn socket(interp: &mut Interp, mut args: &[Value]) -> Result<Value> {
-    let (mut family, mut waits) = (AddressFamily::INET, true);
+    let (mut family, mut waits) = (Family::INET, true);
     while let Some(option) = args.first().filter(|word| word.text().starts_with(b"-")) {
         match &*option.text() {
-            b"-ipv6" => family = AddressFamily::INET6,
+            b"-ipv6" => family = Family::INET6,
             b"-async" => waits = false,
             b"-commands" => return Ok(KINDS.names().collect()),
             _ => return Err(error!("bad option \"{option}\": must be -async or -ipv6")),
@@ -98,58 +80,26 @@ fn socket(interp: &mut Interp, mut args: &[Value]) -> Result<Value> {
         (Kind::Terminal, []) => return terminal::open_pair(interp),
         (Kind::Pair, []) => {
             permit(interp, Resource::Processes)?;
-            let ends = system::socketpair(
-                AddressFamily::UNIX,
-                SocketType::STREAM,
-                system::SocketFlags::empty(),
-                None,
-            );
-            let ends: [OwnedFd; 2] = ends.map_err(failure)?.into();
-            let adopt = |end| {
-                handle::adopt(
-                    interp,
-                    net::adopt(end, true).map_err(failure)?,
-                    Mode::BOTH,
-                    "sockpair",
-                    "pair".into(),
-                    None,
-                )
-            };
-            return ends.into_iter().map(adopt).collect();
+            let adopt =
+                |end| handle::adopt(interp, end, Mode::BOTH, "sockpair", "pair".into(), None);
+            return system::pair().map_err(failure)?.into_iter().map(adopt).collect();
         }
         (Kind::Single { local, stream: false, server: false }, []) => (local, false, false),
         (Kind::Single { local, stream, server }, [_]) => (local, stream, server),
         _ => return Err(Error::usage(USAGE)),
     };
     permit(interp, Resource::Network)?;
-    let family = if local { AddressFamily::UNIX } else { family };
+    let family = if local { Family::UNIX } else { family };
     let target = place.first().map(|word| address(interp, family, word)).transpose()?;
-    let socket =
-        system::socket(family, if stream { SocketType::STREAM } else { SocketType::DGRAM }, None);
-    let socket = socket.and_then(|socket| net::adopt(socket, server)).map_err(failure)?;
-    match &target {
-        Some(target) if server => {
-            sockopt::set_socket_reuseaddr(&socket, true)
-                .and_then(|()| system::bind(&socket, target))
-                .map_err(failure)?;
-            if stream {
-                system::listen(&socket, BACKLOG).map_err(failure)?;
-            }
-        }
-        Some(target) => match system::connect(&socket, target) {
-            Err(Errno::INPROGRESS) if waits => {
-                wait(interp, &socket, Direction::Write)?;
-                net::take_error(&socket).map_or(Ok(()), Err).map_err(failure)?;
-            }
-            Err(Errno::INPROGRESS) => {}
-            outcome => outcome.map_err(failure)?,
-        },
-        None => {}
+    let (socket, is_connecting) = match &target {
+        Some(target) if server => system::serve(target, stream).map(|socket| (socket, false)),
+        Some(target) => system::connect(target, stream),
+        None => system::unconnected(family).map(|socket| (socket, false)),
     }
-    #[cfg(target_os = "linux")]
-    if local && !stream && target.is_none() {
-        // Without a name it could get no reply.
-        system::bind(&socket, &SocketAddrUnix::new_unnamed()).map_err(failure)?;
+    .map_err(failure)?;
+    if is_connecting && waits {
+        wait(interp, &socket, Direction::Write)?;
+        net::take_error(&socket).map_or(Ok(()), Err).map_err(failure)?;
     }
     socket.set_blocking(true).map_err(failure)?;
     let bound_path = (local && server).then(|| path::native(interp, &place[0])).transpose()?;
@@ -174,28 +124,17 @@ fn wait(interp: &mut Interp, socket: &Descriptor, direction: Direction) -> Resul
 /// Waits for input, unless the socket is set not to.
 fn await_input(interp: &mut Interp, name: &Value) -> Result<()> {
     let socket = handle::descriptor(interp, name)?;
-    let flags = with_descriptor(interp, name, |it| rustix::fs::fcntl_getfl(it))?;
-    if flags.contains(rustix::fs::OFlags::NONBLOCK) {
-        Ok(())
-    } else {
-        wait(interp, &socket, Direction::Read)
-    }
+    let is_blocking = with_descriptor(interp, name, Descriptor::is_blocking)?;
+    if is_blocking { wait(interp, &socket, Direction::Read) } else { Ok(()) }
 }
 
-fn store_address(
-    interp: &mut Interp,
-    variable: Option<&Value>,
-    address: Option<SocketAddrAny>,
-) -> Result<()> {
-    variable.map_or(Ok(()), |variable| interp.set_var(variable, address_text(address)).map(drop))
+fn store_address(interp: &mut Interp, variable: Option<&Value>, address: Value) -> Result<()> {
+    variable.map_or(Ok(()), |variable| interp.set_var(variable, address).map(drop))
 }
 
 pub fn accept(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     await_input(interp, &args[0])?;
-    let accept = |listener: &Descriptor| {
-        system::acceptfrom(listener).and_then(|(fd, peer)| Ok((net::adopt(fd, true)?, peer)))
-    };
-    let (socket, peer) = with_descriptor(interp, &args[0], accept)?;
+    let (socket, peer) = with_descriptor(interp, &args[0], system::accept)?;
     store_address(interp, args.get(1), peer)?;
     handle::adopt(interp, socket, Mode::BOTH, "sockstream", "accept".into(), None)
 }
@@ -206,11 +145,11 @@ pub fn listen(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 }
 
 pub fn own_name(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    with_descriptor(interp, &args[0], |it| system::getsockname(it)).map(Some).map(address_text)
+    with_descriptor(interp, &args[0], system::own_name)
 }
 
 pub fn peer_name(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    with_descriptor(interp, &args[0], |it| system::getpeername(it)).map(address_text)
+    with_descriptor(interp, &args[0], system::peer_name)
 }
 
 pub fn receive(interp: &mut Interp, args: &[Value]) -> Result<Value> {
@@ -219,41 +158,19 @@ pub fn receive(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     budget::check_size(most)?;
     await_input(interp, &args[0])?;
     let mut bytes = vec![0; most];
-    let (count, _, sender) = with_descriptor(interp, &args[0], |it| {
-        system::recvfrom(it, &mut bytes[..], RecvFlags::empty())
-    })?;
+    let (count, sender) = with_descriptor(interp, &args[0], |it| system::receive(it, &mut bytes))?;
     store_address(interp, args.get(2), sender)?;
     Ok(Value::from_text(&bytes[..count]))
 }
 
 pub fn send(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     permit(interp, Resource::Network)?;
-    let family = with_descriptor(interp, &args[0], |it| system::getsockname(it))?.address_family();
+    let family = with_descriptor(interp, &args[0], system::family)?;
     let target = address(interp, family, &args[2])?;
     burst::settle();
-    with_descriptor(interp, &args[0], |it| {
-        system::sendto(it, &args[1].text(), SendFlags::empty(), &target)
-    })
-    .map(Value::from)
+    with_descriptor(interp, &args[0], |it| system::send(it, &args[1].text(), &target))
+        .map(Value::from)
 }
-
-type Getter = fn(&Descriptor) -> Result<Value, Errno>;
-type Setter = fn(&Descriptor, i32) -> Result<(), Errno>;
-
-macro_rules! options {
-    ($($name:literal $get:ident $set:ident $convert:expr,)*) => {
-        &[$(($name, (|it| sockopt::$get(it).map(Value::from), |it, value| sockopt::$set(it, $convert(value))))),*]
-    };
-}
-
-const OPTIONS: &[(&str, (Getter, Setter))] = options![
-    "broadcast" socket_broadcast set_socket_broadcast |it| it != 0,
-    "keepalive" socket_keepalive set_socket_keepalive |it| it != 0,
-    "oobinline" socket_oobinline set_socket_oobinline |it| it != 0,
-    "sndbuf" socket_send_buffer_size set_socket_send_buffer_size |it: i32| it.max(0) as usize,
-    "rcvbuf" socket_recv_buffer_size set_socket_recv_buffer_size |it: i32| it.max(0) as usize,
-    "tcp_nodelay" tcp_nodelay set_tcp_nodelay |it| it != 0,
-];
 
 pub fn options(interp: &mut Interp, args: &[Value]) -> Result<Value> {
     match args {

@@ -94,7 +94,7 @@ fn global(interp: &mut Interp, name: &str) -> Result<Value> {
 }
 
 fn hostname() -> Value {
-    Value::from_text(rustix::system::uname().nodename().to_bytes())
+    Value::from_text_vec(crate::system::unix::host_name())
 }
 
 fn as_procedure(command: &Rc<Command>) -> Option<Rc<Procedure>> {

@@ -3,6 +3,7 @@
 use super::search::source_index;
 use super::{CurrentScript, embedded, folder};
 use crate::system::path;
+use crate::system::unix::files;
 use rachis_runtime::{Error, OrderedMap, Result, Value, error, glob, name};
 use rachis_vm::{ANY, Builtin, Interp, Step};
 use std::cell::RefCell;
@@ -179,9 +180,8 @@ fn find_program(interp: &mut Interp, args: &[Value]) -> Result<Value> {
         false => folders.map(|place| folder::inside(&place.into(), name)).collect(),
     };
     let runs = |file: &Value| {
-        path::native(interp, file).is_ok_and(|file| {
-            !file.is_dir() && rustix::fs::access(&file, rustix::fs::Access::EXEC_OK).is_ok()
-        })
+        path::native(interp, file)
+            .is_ok_and(|file| !file.is_dir() && files::allows(&file, files::Permission::Execute))
     };
     let found = paths.into_iter().find(runs).into_iter().collect();
     interp.set_element(&programs, name, found)

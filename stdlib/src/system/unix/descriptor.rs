@@ -247,6 +247,31 @@ impl Descriptor {
     }
 
     /// Ends a standard stream, keeping its number from being reused. Others end when dropped.
+    pub fn is_blocking(&self) -> Result<bool> {
+        Ok(!rustix::fs::fcntl_getfl(self)?.contains(OpenFlags::NONBLOCK))
+    }
+
+    /// Keeps it open in the programs that this process starts.
+    pub fn make_inheritable(&self) -> Result<()> {
+        rustix::io::fcntl_setfd(self, rustix::io::FdFlags::empty())
+    }
+
+    pub fn sync(&self) -> Result<()> {
+        rustix::fs::fsync(self)
+    }
+
+    /// Takes the lock on the whole file, and says whether it was free.
+    pub fn try_lock(&self) -> Result<bool> {
+        match rustix::fs::fcntl_lock(self, rustix::fs::FlockOperation::NonBlockingLockExclusive) {
+            Err(Errno::AGAIN | Errno::ACCESS) => Ok(false),
+            outcome => outcome.map(|()| true),
+        }
+    }
+
+    pub fn unlock(&self) -> Result<()> {
+        rustix::fs::fcntl_lock(self, rustix::fs::FlockOperation::Unlock)
+    }
+
     pub fn close(&self) -> Result<()> {
         let Handle::Standard(which) = self.handle else { return Ok(()) };
         burst::flush()?;

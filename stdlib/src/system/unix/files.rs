@@ -179,3 +179,19 @@ pub fn copy_attributes(metadata: &Metadata, to: &Path) -> io::Result<()> {
         .into_iter()
         .try_for_each(|which| set_time(to, which, time(metadata, which)))?)
 }
+
+pub fn modified_microseconds(metadata: &Metadata) -> i64 {
+    metadata.mtime().saturating_mul(1_000_000).saturating_add(metadata.mtime_nsec() / 1000)
+}
+
+pub fn set_modified_microseconds(path: &Path, time: i64) -> io::Result<()> {
+    let (tv_sec, tv_nsec) = (time.div_euclid(1_000_000), time.rem_euclid(1_000_000) * 1000);
+    let last_access = Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT };
+    let times = Timestamps { last_access, last_modification: Timespec { tv_sec, tv_nsec } };
+    Ok(rustix::fs::utimensat(CWD, path, &times, AtFlags::empty())?)
+}
+
+/// Makes an empty file that only its owner can read. Fails if there is one already.
+pub fn create_private_file(path: &Path) -> io::Result<()> {
+    fs::File::options().write(true).create_new(true).mode(0o600).open(path).map(drop)
+}

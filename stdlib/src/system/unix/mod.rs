@@ -7,6 +7,8 @@ pub mod files;
 pub mod net;
 pub mod process;
 pub mod signal;
+pub mod socket;
+pub mod terminal;
 pub mod users;
 
 pub use descriptor::{Descriptor, PATIENCE, poll};
@@ -24,4 +26,12 @@ pub fn identity() -> [String; 3] {
     let names = rustix::system::uname();
     [names.sysname(), names.release(), names.machine()]
         .map(|name| name.to_string_lossy().into_owned())
+}
+
+pub fn host_name() -> Vec<u8> {
+    rustix::system::uname().nodename().to_bytes().into()
+}
+
+pub fn seconds_since_boot() -> i64 {
+    rustix::time::clock_gettime(rustix::time::ClockId::Monotonic).tv_sec
 }

@@ -43,3 +43,25 @@ pub fn ending(status: ExitStatus) -> Ending {
         (None, None) => Ending::Killed { name: "unknown signal", message: "unknown signal" },
     }
 }
+
+/// A child that has exited with a code, has been killed by a signal, or has stopped.
+pub struct Report {
+    pub id: i32,
+    pub code: Option<i32>,
+    pub signal: Option<i32>,
+}
+
+/// Looks for such a child, chosen as by `waitpid`, without waiting.
+pub fn try_wait(id: i32) -> rustix::io::Result<Option<Report>> {
+    use rustix::process::{Pid, WaitOptions, wait, waitpgid, waitpid};
+    let found = match (id, Pid::from_raw(id.saturating_abs())) {
+        (-1, _) => wait(WaitOptions::NOHANG),
+        (..0, Some(group)) => waitpgid(group, WaitOptions::NOHANG),
+        (_, process) => waitpid(process, WaitOptions::NOHANG),
+    };
+    Ok(found?.map(|(id, status)| Report {
+        id: id.as_raw_nonzero().get(),
+        code: status.exit_status(),
+        signal: status.terminating_signal(),
+    }))
+}

@@ -26,3 +26,9 @@ pub fn group_name(id: u32) -> Option<String> {
 pub fn group_id(name: &str) -> Option<u32> {
     Some(uzers::get_group_by_name(name)?.gid())
 }
+
+/// The process's real and effective user, and then its real and effective group.
+pub fn own_ids() -> [u32; 4] {
+    use rustix::process::{getegid, geteuid, getgid, getuid};
+    [getuid().as_raw(), geteuid().as_raw(), getgid().as_raw(), getegid().as_raw()]
+}
