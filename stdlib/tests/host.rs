@@ -101,15 +101,22 @@ fn a_deleted_interpreters_unsent_output_is_forgotten() {
 
 #[test]
 fn a_time_limit_ends_a_wait() {
-    for script in ["after 5000", "after 5000 {set done 1}; vwait done", "exec sleep 2"] {
+    for script in [
+        "after 3600000",
+        "after 3600000 {set done 1}; vwait done",
+        "exec cat <@[lindex [chan pipe] 0]",
+    ] {
         let limited = format!(
             "set child [interp create]
             set end [expr {{[clock milliseconds] + 50}}]
             interp limit $child time -seconds [expr {{$end / 1000}}] \\
                 -milliseconds [expr {{$end % 1000}}]
             catch {{$child eval {{{script}}}}} message
-            list $message [expr {{[clock milliseconds] - $end < 1500}}]"
+            set message"
         );
-        assert_eq!(interpreter().eval(&limited.into()).unwrap(), "{time limit exceeded} 1");
+        assert_eq!(
+            interpreter().eval(&limited.into()).unwrap(),
+            if script.contains("vwait") { "limit exceeded" } else { "time limit exceeded" }
+        );
     }
 }

@@ -6,12 +6,11 @@ use super::signal::interruptible;
 use super::{file, socket, terminal};
 use crate::channel::driver::Fault;
 use crate::channel::{Channel, Direction, Mode, table};
-use crate::system::posix::{self, Errno};
+use crate::system::posix::Errno;
 use crate::system::unix::{Descriptor, PATIENCE, signal};
 use rachis_runtime::{Error, OrderedMap, Result, Value, budget, error};
 use rachis_vm::{ANY, Builtin, Command, Handler, Implementation, Interp, Step, subcommand};
 use std::cell::{Cell, RefCell};
-use std::os::fd::AsFd;
 use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
@@ -398,12 +397,6 @@ fn lock(interp: &mut Interp, args: &[Value]) -> Result<Value> {
 }
 
 fn stat(interp: &mut Interp, args: &[Value]) -> Result<Value> {
-    let read = |it: &Descriptor| {
-        it.as_fd()
-            .try_clone_to_owned()
-            .and_then(|fd| std::fs::File::from(fd).metadata())
-            .map_err(|why| posix::errno(&why))
-    };
-    let metadata = with_descriptor(interp, &args[0], read)?;
+    let metadata = with_descriptor(interp, &args[0], Descriptor::metadata)?;
     file::describe(interp, &metadata, args.get(1))
 }

@@ -256,6 +256,11 @@ impl Descriptor {
         rustix::io::fcntl_setfd(self, rustix::io::FdFlags::empty())
     }
 
+    pub fn metadata(&self) -> Result<std::fs::Metadata> {
+        let copy = std::fs::File::from(rustix::io::fcntl_dupfd_cloexec(self, 0)?);
+        copy.metadata().map_err(|why| crate::system::posix::errno(&why))
+    }
+
     pub fn sync(&self) -> Result<()> {
         rustix::fs::fsync(self)
     }
