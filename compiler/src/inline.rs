@@ -54,6 +54,7 @@ pub enum Inline {
     StringLength,
     StringMatch,
     StringRange,
+    Subst,
     Switch,
     Try,
     Unset,

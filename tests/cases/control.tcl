@@ -73,3 +73,18 @@ check tailcall-uses-no-depth {proc down n {if {$n} {tailcall down [incr n -1]}; 
 check-error tailcall-needs-its-namespace {
     namespace eval brief {proc p {} {tailcall list}; namespace delete [namespace current]; p}
 } {namespace "::brief" not found}
+
+check subst-keeps-break-continue-and-return-to-itself {
+    set x 1
+    lmap round {1 2} {
+        list [subst {a$x[continue]b[return c]d[break]e}] [subst {$x[incr x]$x\n}] [set x [subst {$x}]]
+    }
+} [list [list a1bcd 122\n 2] [list a2bcd 233\n 3]]
+check-error subst-passes-on-an-error {
+    set x [subst {a[error stop]b}]
+} stop
+check a-missing-element-is-traced-to-its-subst {
+    set a(1) x
+    catch {subst {$a(2)[list]}} message options
+    lindex [split [dict get $options -errorinfo] \n] 2
+} {"subst {$a(2)[list]}"}

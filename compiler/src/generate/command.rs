@@ -242,6 +242,7 @@ impl<'a> Generator<'a> {
             Regexp | StringCat | StringCompare | StringIs | StringMatch => {
                 self.text_command(builtin, args, dest)
             }
+            Subst => self.subst_command(args, dest),
             Lassign => self.lassign(args, dest),
             Lindex | Llength | DictGet | DictExists | StringEqual | StringIndex | StringLength
             | StringRange => self.accessor(builtin, args, dest),

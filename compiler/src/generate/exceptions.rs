@@ -7,7 +7,7 @@ use super::command::Trace;
 use super::control::literal;
 use super::{Attempt, Dest, Enclosure, Generator, Operand, Refusal};
 use crate::bytecode::{Binary, Codes, Instruction as I, Reg, SpanKind, Src};
-use crate::syntax::{Content, Part, SyntaxError, Word};
+use crate::syntax::{Content, Parser, Part, Substitutions, SyntaxError, Word};
 use rachis_runtime::choice::Choices;
 use rachis_runtime::dict::Unpacking;
 use rachis_runtime::number::arith::Test;
@@ -34,6 +34,15 @@ struct Handler<'a> {
     prefix: Option<Value>,
     names: Vec<&'a [u8]>,
     body: &'a Word<'a>,
+}
+
+/// Whether substituting `part` could end with a code other than an error.
+fn runs_commands(part: &Part) -> bool {
+    let is_plain = |part: &Part| matches!(part, Part::Text(_) | Part::Variable { key: None, .. });
+    match part {
+        Part::Variable { key: Some(key), .. } => !key.iter().all(is_plain),
+        _ => matches!(part, Part::Script(_) | Part::Expression(_)),
+    }
 }
 
 fn bad_try(message: impl Into<Value>, code: &str) -> Refusal {
@@ -337,6 +346,26 @@ impl<'a> Generator<'a> {
         self.emit(I::Supersede { earlier, outcome });
     }
 
+    /// `subst` of a literal without options, in a proc.
+    pub(super) fn subst_command(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let ([word], true) = (args, self.in_proc && !self.jim) else {
+            return Err(Refusal::Dynamic);
+        };
+        literal(word)?;
+        self.within(word, |generator, start| {
+            let all = Substitutions { backslashes: true, commands: true, variables: true };
+            let mut parser = Parser::new(generator.arena, generator.text, start, generator.depth);
+            let (parts, None) = parser.substitutions(all) else { return Err(Refusal::Dynamic) };
+            // A missing element would be caught before any command had been traced for it.
+            if parts.iter().any(|part| matches!(part, Part::Variable { .. }) && runs_commands(part))
+            {
+                return Err(Refusal::Dynamic);
+            }
+            generator.substitute(parts, None, dest);
+            Ok(())
+        })
+    }
+
     /// `subst`. In a command substitution, `break` ends it, `continue` gives nothing, and any
     /// other code but an error gives its result.
     pub(super) fn substitute(
@@ -345,12 +374,6 @@ impl<'a> Generator<'a> {
         error: Option<SyntaxError>,
         dest: Dest,
     ) {
-        let runs_commands = |part: &Part| {
-            matches!(
-                part,
-                Part::Script(_) | Part::Expression(_) | Part::Variable { key: Some(_), .. }
-            )
-        };
         if error.is_none() && !parts.iter().any(runs_commands) {
             return self.parts(parts, dest);
         }

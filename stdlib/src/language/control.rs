@@ -35,7 +35,8 @@ pub const COMMANDS: &[Builtin] = &[
         "?-nobackslashes? ?-nocommands? ?-novariables? string",
         1..=ANY,
         subst,
-    ),
+    )
+    .inline(Inline::Subst),
     Builtin::control(
         "switch",
         "?-option ...? string ?pattern body ...? ?default body?",
