@@ -15,7 +15,7 @@ use std::fmt;
 pub enum Failure {
     /// Its values outgrew the sandbox, so it was not compared.
     Limit,
-    /// tclsh crashed, or ran out of memory.
+    /// tclsh crashed, or ran out of memory or time.
     NoAnswer,
     Disagreement {
         peer: &'static str,
