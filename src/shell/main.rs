@@ -47,9 +47,9 @@ fn main() -> ExitCode {
             status = status.max(1);
         }
     }
-    // The process is ending, and freeing each value first would only take time.
-    std::mem::forget(interp);
-    ExitCode::from(status)
+    rachis_stdlib::channel::settle_stdout();
+    // Freeing each value, and the allocator's own tidying, would only take time.
+    signal_hook::low_level::exit(status.into())
 }
 
 fn prepare(interp: &mut Interp, arguments: &Arguments) -> Result<()> {

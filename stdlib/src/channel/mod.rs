@@ -24,7 +24,7 @@ mod zlib;
 pub(crate) use commands::names;
 pub use mode::{Direction, Mode};
 pub(crate) use open::open_descriptor;
-pub use shell::{divert_stdout, write_stdout};
+pub use shell::{divert_stdout, settle_stdout, write_stdout};
 pub use table::{
     Standard, close_all, coalesce_stdout, flush_all, flush_standard, set_stderr, set_stdin,
     set_stdout, share, share_standard, transfer,

@@ -24,6 +24,11 @@ pub fn write_stdout(interp: &mut Interp, text: &Value) -> Result<()> {
     channel.write(interp, text, false).map_err(|fault| channel.explain("writing", fault))
 }
 
+/// Writes any lines that are being held, for a process that ends without running destructors.
+pub fn settle_stdout() {
+    crate::system::unix::burst::settle();
+}
+
 /// Returns what `work` writes, which goes no further.
 pub fn divert_stdout(
     interp: &mut Interp,

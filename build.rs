@@ -1,0 +1,50 @@
+//! Links the optimised shell so that it starts sooner and keeps less of its code in memory. Most of
+//! start-up is the system mapping pages, so the fewer that are touched the better.
+
+use std::env::var;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// What a short script runs, as listed by `benches/startup-functions`. A stale name does no harm.
+const FUNCTIONS: &str = include_str!("src/shell/startup-functions.txt");
+
+/// Takes the unwinder from its archive, which leaves one shared library fewer to load.
+const STATIC_UNWINDER: &str = "-Wl,--whole-archive,-l:libgcc_eh.a,--no-whole-archive";
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let is_shell = var("CARGO_FEATURE_SHELL").is_ok();
+    if !is_shell || var("OPT_LEVEL")? == "0" || var("CARGO_CFG_TARGET_OS")? != "linux" {
+        return Ok(());
+    }
+    let folder = var("OUT_DIR")?;
+    let (script, probe) = (format!("{folder}/startup.ld"), Path::new(&folder).join("probe.rs"));
+    std::fs::write(&script, linker_script())?;
+    std::fs::write(&probe, "fn main() {}")?;
+    for argument in [&format!("-T{script}"), STATIC_UNWINDER] {
+        if links(&probe, argument) == Some(true) {
+            println!("cargo::rustc-link-arg-bins={argument}");
+        }
+    }
+    Ok(())
+}
+
+/// Puts those functions side by side.
+fn linker_script() -> String {
+    let pattern = |name| format!("*(.text.{name} .text.unlikely.{name})\n");
+    let patterns: String = FUNCTIONS.lines().map(pattern).collect();
+    format!("SECTIONS {{ .text.startup : {{\n{patterns}}} }} INSERT BEFORE .text;\n")
+}
+
+/// Whether this build's linker accepts `argument`, as not all do.
+fn links(probe: &Path, argument: &str) -> Option<bool> {
+    let flags = var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    let status = Command::new(var("RUSTC").ok()?)
+        .args(flags.split('\x1f').filter(|flag| !flag.is_empty()))
+        .args(var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")))
+        .args(["--target", &var("TARGET").ok()?, &format!("-Clink-arg={argument}"), "-o"])
+        .args([&probe.with_extension(""), probe])
+        .stderr(Stdio::null())
+        .status();
+    Some(status.ok()?.success())
+}
