@@ -44,13 +44,15 @@ proc cliff {name size setup body} {
         set result_ [@body]
         list [expr {([clock microseconds] - $start_) / 1e6}] $result_
     }]
-    foreach round {1 2 3} {
+    foreach round {1 2 3 4 5} {
         # Ten small runs last as long as one large one, so noise falls on both alike.
         set total 0
         for {set run 0} {$run < 10} {incr run} {
             set total [expr {$total + [lindex [timed $size] 0]}]
         }
         lappend small [expr {$total / 10}]
+        # Without the last result, a large run reuses memory as the small ones do.
+        unset -nocomplain result
         lassign [timed [expr {10 * $size}]] time result
         lappend large $time
     }
