@@ -81,3 +81,9 @@ fn the_body_of_dict_with_is_inline() {
     let body = "dict with d {set y $x}; return";
     assert_eq!(instructions(&[], body), "Const Unpack Copy Peek Int Repack Resume Return");
 }
+
+#[test]
+fn a_format_of_plain_strings_is_a_concatenation() {
+    assert_eq!(instructions(&["s"], "format %s%% $s"), "Binary Return");
+    assert_eq!(instructions(&["s"], "format %5s $s"), "Const Copy Call Return");
+}

@@ -2,10 +2,10 @@
 
 use rachis_runtime::text::utf8;
 use rachis_runtime::{Result, Value, format};
-use rachis_vm::{ANY, Builtin, Interp};
+use rachis_vm::{ANY, Builtin, Inline, Interp};
 
 pub const COMMANDS: &[Builtin] = &[
-    Builtin::new("format", "formatString ?arg ...?", 1..=ANY, format),
+    Builtin::new("format", "formatString ?arg ...?", 1..=ANY, format).inline(Inline::Format),
     Builtin::new("scan", "string format ?varName ...?", 2..=ANY, scan),
 ];
 

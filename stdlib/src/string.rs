@@ -18,7 +18,7 @@ const SUBCOMMANDS: &[Builtin] = &[
         .inline(Inline::StringCat),
     Builtin::new("compare", COMPARE_USAGE, 2..=5, compare).inline(Inline::StringCompare),
     Builtin::new("equal", COMPARE_USAGE, 2..=5, equal).inline(Inline::StringEqual),
-    Builtin::new("first", SEARCH_USAGE, 2..=3, first),
+    Builtin::new("first", SEARCH_USAGE, 2..=3, first).inline(Inline::StringFirst),
     Builtin::new("index", "string charIndex", 2..=2, index).inline(Inline::StringIndex),
     Builtin::new("insert", "string index insertString", 3..=3, insert).later(),
     Builtin::new("is", "class ?-strict? ?-failindex var? str", 2..=5, is).inline(Inline::StringIs),

@@ -6,6 +6,13 @@ check format-keeps-big-integers {format %llx [expr {1 << 70}]} 40000000000000000
 check format-drops-a-precision-without-its-point {format %5*d|%*3s 3 1 2 abcd} {    1|abcd}
 check-error format-refuses-a-mixture {format {%1$s %s} a b} {cannot mix "%" and "%n$" conversion specifiers}
 check-error format-refuses-a-huge-width {format %2147483648d 1} {max size for a Tcl value exceeded}
+check format-joins-plain-strings {
+    set x 1
+    list [format %s $x] [format {<%s|%s>%%s} $x [incr x]] [format %s%s {} a$x] [format %s 010] [format {}]
+} {1 <1|2>%s a2 010 {}}
+check format-evaluates-arguments-that-it-does-not-print {set x 1; list [format %s a [incr x]] $x} {a 2}
+check-error format-wants-an-argument-for-each-string {format %s%s a} \
+    {not enough arguments for all format specifiers}
 
 check scan-sets-only-what-it-reaches {
     set b old

@@ -49,3 +49,7 @@ only-rachis {
         list [ledit l 1 1 x y] $copy
     } {{a x y c} {a b c}}
 }
+check lsearch-ignores-only-the-case-of-letters {
+    list [lsearch -exact -nocase {a\{ b A\[ a\[} a\[] [lsearch -exact -nocase -not {a A b} a] \
+        [lsearch -exact -nocase -start 1 -all [list ab 1 AB \u00e9 aB] Ab]
+} {2 2 {2 4}}

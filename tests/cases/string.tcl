@@ -66,3 +66,11 @@ check array-exists-follows-the-variable {
     set a 1
     lappend seen [array exists a]
 } {0 1 0 0}
+check a-pattern-may-ask-only-for-a-prefix {
+    lmap s {ab abc a 12 {} xab} {
+        string cat [string match ab* $s] [regexp {^ab} $s] [string match 1* $s] [regexp {^} $s] [regexp {^a.} $s]
+    }
+} {11011 11011 00010 00110 00010 00010}
+check first-counts-characters {
+    list [string first b \u00e9ab] [string first {} a] [string first z a] [string first -nocase a-nocase]
+} {2 -1 -1 1}

@@ -103,11 +103,11 @@ ArrayExists { dst: Reg, var: Reg },
     /// `UnsetElement`.
     UnsetEntry { complain: bool, array: Reg, key: Src },
 
-    /// Sets variables from a dict. `state` is a list of its name and the command's other words
-    /// before the body. `state + 1 = ` what `Repack` needs besides.
-    Unpack { how: Unpacking, state: Reg },
-    /// Copies those variables back, consuming `state` and `state + 1`.
-    Repack { how: Unpacking, state: Reg },
+    /// Sets variables from a dict. `count` temporaries hold its name and the command's other words
+    /// before the body. The next gets what `Repack` needs besides.
+    Unpack { how: Unpacking, words: Reg, count: u8 },
+    /// Copies those variables back, consuming all of those temporaries.
+    Repack { how: Unpacking, words: Reg, count: u8 },
 
     /// Links `var` to the global variable `name`.
     Global { var: Reg, name: Src },
@@ -192,8 +192,8 @@ ArrayExists { dst: Reg, var: Reg },
     /// `dst = string range text first last`, consuming the temporaries `bounds` and the next.
     StringRange { dst: Reg, text: Src, bounds: Reg },
     /// `dst = string is` of `text`, for the class at this position.
-StringIs { strict: bool, dst: Reg, text: Src, class: u8 },
-/// `dst = dict get dict key`.
+    StringIs { strict: bool, dst: Reg, text: Src, class: u8 },
+    /// `dst = dict get dict key`.
     DictGet { dst: Reg, dict: Src, key: Src },
 
     /// Jumps.
@@ -319,6 +319,10 @@ pub enum Binary {
     /// Whether `lhs` matches the pattern `rhs`.
     HasMatch,
     HasMatchIgnoringCase,
+    /// Whether the text of `lhs` starts with that of `rhs`.
+    StartsWith,
+    /// The position of the first `lhs` in `rhs`, or -1.
+    Find,
     DictExists,
     /// The value for the key `rhs`, or the empty string if there is none or `lhs` is no dict.
     DictGetOrEmpty,

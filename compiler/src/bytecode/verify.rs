@@ -40,6 +40,9 @@ pub(super) fn verify(unit: &Tables) -> Result<(), String> {
                 is_run(base, usize::from(count) + 1) && usize::from(site) < unit.sites.len()
             }
             Instruction::CallNamed { base, count, .. } => is_run(base, usize::from(count) + 1),
+            Instruction::Unpack { words, count, .. } | Instruction::Repack { words, count, .. } => {
+                count > 0 && is_run(words, usize::from(count) + 1)
+            }
             Instruction::LoopBelow { .. } | Instruction::LoopUpTo { .. } => in_code(pc, 1),
             Instruction::Switch { table, .. } => unit
                 .switch_tables

@@ -3,8 +3,19 @@
 use super::{Attempt, Dest, Generator, Operand, Refusal};
 use crate::Inline;
 use crate::bytecode::{Binary, Instruction as I, Reg, Src, Unary};
-use crate::syntax::Word;
+use crate::syntax::{Content, Part, Word};
 use rachis_runtime::{Value, text};
+
+/// The text of a pattern such as `abc*` or `^abc`, which asks only how a string starts.
+fn wanted_prefix<'a>(builtin: Inline, pattern: &Word<'a>) -> Option<&'a [u8]> {
+    let prefix = match builtin {
+        Inline::Regexp => pattern.literal()?.strip_prefix(b"^")?,
+        _ => pattern.literal()?.strip_suffix(b"*")?,
+    };
+    let is_plain =
+        |byte: &u8| byte.is_ascii_alphanumeric() || b" !\"#%&',-/:;<=>@_~".contains(byte);
+    prefix.iter().all(is_plain).then_some(prefix)
+}
 
 impl<'a> Generator<'a> {
     pub(super) fn accessor(&mut self, builtin: Inline, args: &[Word<'a>], dest: Dest) -> Attempt {
@@ -75,6 +86,16 @@ impl<'a> Generator<'a> {
                     rhs,
                 )
             }
+            (Inline::StringFirst, &[needle, text]) if !nocase => {
+                let [needle, text] = self.sources(&[needle, text]);
+                (Binary::Find, needle, text)
+            }
+            (Inline::StringMatch | Inline::Regexp, &[pattern, text])
+                if !nocase && let Some(prefix) = wanted_prefix(builtin, &pattern) =>
+            {
+                let [text] = self.sources(&[text]);
+                (Binary::StartsWith, text, self.constant_src(Value::from_text(prefix)))
+            }
             (Inline::StringMatch, &[pattern, text]) => {
                 let [pattern, text] = self.sources(&[pattern, text]);
                 (if nocase { Binary::GlobIgnoringCase } else { Binary::Glob }, text, pattern)
@@ -97,6 +118,35 @@ impl<'a> Generator<'a> {
             _ => return Err(Refusal::Dynamic),
         };
         self.produce(mark, dest, |dst| I::Binary { op, dst, lhs, rhs });
+        Ok(())
+    }
+
+    /// A `format` whose only specifiers are `%s` and `%%` is a word with substitutions.
+    pub(super) fn format_command(&mut self, args: &[Word<'a>], dest: Dest) -> Attempt {
+        let (template, values) =
+            args.split_first().filter(|_| !self.jim).ok_or(Refusal::Dynamic)?;
+        let (mut rest, mut values) = (template.literal().ok_or(Refusal::Dynamic)?, values.iter());
+        let mut parts = Vec::new();
+        while let Some(at) = memchr::memchr(b'%', rest) {
+            parts.push(Part::Text(&rest[..at]));
+            match rest.get(at + 1) {
+                Some(b'%') => parts.push(Part::Text(b"%")),
+                Some(b's') => match values.next().ok_or(Refusal::Dynamic)?.content {
+                    Content::Verbatim(text) | Content::Escaped(text) => {
+                        parts.push(Part::Text(text))
+                    }
+                    Content::Parts(inner) => parts.extend_from_slice(inner),
+                },
+                _ => return Err(Refusal::Dynamic),
+            }
+            rest = &rest[at + 2..];
+        }
+        if values.next().is_some() {
+            return Err(Refusal::Dynamic);
+        }
+        parts.push(Part::Text(rest));
+        parts.retain(|part| !matches!(part, Part::Text([])));
+        self.parts(&parts, dest);
         Ok(())
     }
 

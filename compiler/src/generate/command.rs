@@ -239,9 +239,10 @@ impl<'a> Generator<'a> {
             DictWith => self.with_unpacked(Unpacking::All, args, dest),
             DictUpdate => self.with_unpacked(Unpacking::Chosen, args, dest),
             ArrayExists => self.array_exists(args, dest),
-            Regexp | StringCat | StringCompare | StringIs | StringMatch => {
+            Regexp | StringCat | StringCompare | StringFirst | StringIs | StringMatch => {
                 self.text_command(builtin, args, dest)
             }
+            Format => self.format_command(args, dest),
             Subst => self.subst_command(args, dest),
             Lassign => self.lassign(args, dest),
             Lindex | Llength | DictGet | DictExists | StringEqual | StringIndex | StringLength

@@ -286,18 +286,17 @@ impl<'a> Generator<'a> {
             Unpacking::All => !words.is_empty(),
             Unpacking::Chosen => words.len() >= 3 && words.len() % 2 == 1,
         };
-        if !is_valid || !self.in_proc || self.jim || body.literal().is_none() {
+        if !is_valid || words.len() > 33 || !self.in_proc || self.jim || body.literal().is_none() {
             return Err(Refusal::Dynamic);
         }
-        let (mark, state) = (self.temporaries, self.temporary());
-        self.list(words, Dest::Reg(state));
-        self.temporaries = mark + 1;
+        let (mark, count) = (self.temporaries, words.len() as u8);
+        let words = self.consecutive(words);
         self.temporary();
-        self.emit(I::Unpack { how, state });
+        self.emit(I::Unpack { how, words, count });
         let outcome = self.outcome_of(true, |generator, result| {
             generator.body(body, Trace::Inline, Dest::Reg(result));
         });
-        self.emit(I::Repack { how, state });
+        self.emit(I::Repack { how, words, count });
         self.produce_dst(mark, dest, |dst| I::Resume { dst, outcome });
         Ok(())
     }

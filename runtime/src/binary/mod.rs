@@ -33,7 +33,11 @@ fn push_sextets(out: &mut Vec<u8>, data: &[u8], alphabet: &[u8; 64]) {
         [letter(18), letter(12), letter(6), letter(0)]
     };
     let (groups, rest) = data.as_chunks();
-    out.extend(groups.iter().flat_map(|&group| spell(group)));
+    let start = out.len();
+    out.resize(start + 4 * groups.len(), 0);
+    for (letters, &group) in out[start..].as_chunks_mut().0.iter_mut().zip(groups) {
+        *letters = spell(group);
+    }
     match *rest {
         [a] => out.extend_from_slice(&spell([a, 0, 0])[..2]),
         [a, b] => out.extend_from_slice(&spell([a, b, 0])[..3]),

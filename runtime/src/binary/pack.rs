@@ -1,8 +1,8 @@
 //! `binary format`.
 
 use super::field::{self, Count, Digits, Field, Kind, Numeric};
-use crate::text::build::pad;
-use crate::{Error, Result, Value, error};
+use crate::text::build::{pad, push};
+use crate::{Error, Result, Value, budget, error};
 
 /// Bytes being written, at a cursor that is never past their end.
 struct Packer {
@@ -47,7 +47,14 @@ impl Packer {
     }
 
     fn bytes(&mut self, bytes: &[u8], count: Count, padding: u8) -> Result<()> {
-        let target = self.advance(count.or_all(bytes.len()))?;
+        let length = count.or_all(bytes.len());
+        if self.at == self.out.len() && length <= bytes.len() {
+            // Some room is left for the fields that follow.
+            budget::reserve(&mut self.out, length + 32)?;
+            self.at += length;
+            return push(&mut self.out, &bytes[..length]);
+        }
+        let target = self.advance(length)?;
         let (given, rest) = target.split_at_mut(bytes.len().min(target.len()));
         given.copy_from_slice(&bytes[..given.len()]);
         rest.fill(padding);

@@ -129,6 +129,25 @@ struct Enclosing<'a> {
     braces: usize,
 }
 
+#[inline(always)]
+fn is_short_word(item: &Value, first: bool) -> bool {
+    item.as_int().is_some()
+        || item.inline_text().is_some_and(|text| quoting(text, first) == Quoting::Bare)
+}
+
+/// Appends, in braces, an inner list of a few short words.
+#[inline]
+fn write_record(out: &mut Vec<u8>, head: &Value, tail: &[Value]) -> Result<()> {
+    out.push(b'{');
+    build::push_value(out, head)?;
+    for item in tail {
+        out.push(b' ');
+        build::push_value(out, item)?;
+    }
+    out.push(b'}');
+    Ok(())
+}
+
 /// Appends the text of a list or a dict, without recursion and without keeping inner texts.
 ///
 /// An inner list's text always takes braces, unless it is one bare word.
@@ -159,9 +178,17 @@ pub(crate) fn write_nested(out: &mut Vec<u8>, container: &Value) -> Result<()> {
         if !first {
             out.push(b' ');
         }
-        let is_plain = |text: &[u8]| quoting(text, first) == Quoting::Bare;
-        if item.as_int().is_some() || item.inline_text().is_some_and(is_plain) {
+        if is_short_word(item, first) {
             build::push_value(out, item)?;
+            first = false;
+            continue;
+        }
+        if let Some([head, tail @ ..]) = item.as_pure_list().map(|list| &**list)
+            && (1..8).contains(&tail.len())
+            && is_short_word(head, true)
+            && tail.iter().all(|item| is_short_word(item, false))
+        {
+            write_record(out, head, tail)?;
             first = false;
             continue;
         }

@@ -83,10 +83,7 @@ impl Search {
             (Matching::Sorted, _) if !self.all && !self.negated => {
                 self.report(groups, self.halve(groups, start, &self.normalise(pattern)?)?)
             }
-            (_, Collation::Ascii) if self.nocase => self.scan(groups, start, |key| {
-                let key = key.text();
-                Ok(key.len() == wanted.len() && text::compare_nocase(&key, wanted).is_eq())
-            }),
+            (_, Collation::Ascii) if self.nocase => self.scan_ignoring_case(groups, start, pattern),
             (_, Collation::Ascii) => self.scan_for_text(groups, start, wanted),
             (_, Collation::Integer) => {
                 let wanted = pattern.to_wide()?;
@@ -125,6 +122,8 @@ impl Search {
         let (fits, int) =
             (wanted.len() <= crate::value::INLINE_BYTES, number::canonical_int(wanted));
         let short = if fits { short.bits() } else { 0 };
+        let start =
+            self.pass_over(groups, start, |key| key.is_inline_text() && key.bits() != short);
         self.scan(groups, start, move |key| {
             Ok(if key.is_inline_text() {
                 key.bits() == short
@@ -134,6 +133,34 @@ impl Search {
                 *key.text() == *wanted
             })
         })
+    }
+
+    fn scan_ignoring_case(
+        &self,
+        groups: &Groups,
+        mut start: usize,
+        pattern: &Value,
+    ) -> Result<Value> {
+        const CASE_BITS: u128 = u128::from_le_bytes([0x20; 16]);
+        if pattern.is_inline_ascii() {
+            let short = pattern.bits() | CASE_BITS;
+            let differs = |key: &Value| key.is_inline_ascii() && key.bits() | CASE_BITS != short;
+            start = self.pass_over(groups, start, differs);
+        }
+        let wanted = &*pattern.text();
+        self.scan(groups, start, |key| {
+            let key = key.text();
+            Ok(key.len() == wanted.len() && text::compare_nocase(&key, wanted).is_eq())
+        })
+    }
+
+    /// Where to go on from, after the elements that a cheap test shows are not the one wanted.
+    #[inline]
+    fn pass_over(&self, groups: &Groups, start: usize, differs: impl Fn(&Value) -> bool) -> usize {
+        match groups.is_plain() && !self.negated {
+            true => start + groups.items[start..].iter().take_while(|key| differs(key)).count(),
+            false => start,
+        }
     }
 
     #[inline]

@@ -39,6 +39,9 @@ impl CharIndex {
             at = self.marks.pop().unwrap_or(0) as usize;
             self.count = self.marks.len() * STRIDE;
         }
+        if text.len() - at > SHORT && simdutf8::basic::from_utf8(&text[at..]).is_ok() {
+            return self.extend_valid(text, at);
+        }
         while at < text.len() {
             if self.count.is_multiple_of(STRIDE) {
                 self.marks.push(at as u32);
@@ -46,6 +49,28 @@ impl CharIndex {
             let (count, length) = utf8::advance(&text[at..], STRIDE - self.count % STRIDE);
             (at, self.count) = (at + length, self.count + count);
         }
+    }
+
+    /// In valid UTF-8 every byte but a continuation starts a character, so none is decoded.
+    fn extend_valid(&mut self, text: &[u8], mut at: usize) {
+        const ONES: u64 = u64::from_le_bytes([1; 8]);
+        let (words, rest) = text[at..].as_chunks();
+        let mut last = [0x80; 8];
+        last[..rest.len()].copy_from_slice(rest);
+        let mut count = self.count;
+        self.marks.reserve((text.len() - at) / STRIDE + 1);
+        for &word in words.iter().chain([&last]) {
+            let word = u64::from_le_bytes(word);
+            // Each byte has the number of characters that start in the word up to there.
+            let started = ((!word >> 7 | word >> 6) & ONES).wrapping_mul(ONES);
+            let (total, before_mark) = ((started >> 56) as usize, count.wrapping_neg() % STRIDE);
+            if total > before_mark {
+                let passed = (started + ONES * (0x7f - before_mark as u64)) & ONES << 7;
+                self.marks.push(at as u32 + passed.trailing_zeros() / 8);
+            }
+            (at, count) = (at + 8, count + total);
+        }
+        self.count = count;
     }
 }
 
@@ -258,6 +283,21 @@ impl<'a> Chars<'a> {
 #[cfg(test)]
 mod tests {
     use crate::Value;
+
+    #[test]
+    fn long_pieces_are_indexed_as_decoding_finds_them() {
+        let pieces = ["aé€😀".repeat(9), "ж".repeat(33), "a".repeat(47), "世".repeat(21)];
+        let pieces = pieces.iter().map(String::as_bytes).chain([&b"\xe2\x82"[..], b"\xacb"]);
+        let mut value = Value::EMPTY;
+        for piece in pieces.cycle().take(60) {
+            value.append(&Value::from_text(piece)).unwrap();
+            let chars = value.chars();
+            assert_eq!(chars.len(), super::utf8::count(chars.text()));
+            for position in 0..=chars.len() {
+                assert_eq!(chars.offset(position), super::utf8::offset(chars.text(), position));
+            }
+        }
+    }
 
     #[test]
     fn the_index_follows_appends() {

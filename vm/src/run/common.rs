@@ -112,6 +112,8 @@ handlers! { |interp, w|
         drop(elements);
         Some(result.and_then(|kept| kept.map_or(Ok(()), |value| store(interp, w, args, value))))
     },
+    Unpack { how, words, count } => Some(interp.unpack(how, words, count.into()).and_then(|()| budget::check_overrun())),
+    Repack { how, words, count } => Some(interp.repack(how, words, count.into()).and_then(|()| budget::check_overrun())),
     Unset { complain, var } => {
         let slot = w.get_mut(var);
         let is_plain = !slot.is_link() && kind(interp, var) == VariableKind::Local && !(complain && slot.is_empty());

@@ -5,6 +5,7 @@ use crate::variable::access::Found;
 use crate::variable::{Name, Place, Slot};
 use crate::{Interp, Role, Step, options};
 use rachis_compiler::bytecode::{Constant, Dst, Edit, Instruction as I, Reg, SpanKind, Src};
+use rachis_runtime::dict::Unpacking;
 use rachis_runtime::number::arith::{self, Arith, Prefix, Test};
 use rachis_runtime::number::{canonical_double, canonical_int, printed_digits};
 use rachis_runtime::{Index, Result, Value, budget, list, text};
@@ -261,18 +262,8 @@ impl Interp {
                 let (key, operand) = (self.fetch(key)?, self.fetch(src)?);
                 self.edit(edit, array, Some(key), &[operand]).map(drop)
             }
-            I::Unpack { how, state } => {
-                let words = self.peek(state)?;
-                let words = words.list()?;
-                let keys = self.unpack_dict(how, &words[0], &words[1..])?;
-                self.store(state.plus(1), keys)
-            }
-            I::Repack { how, state } => {
-                let (words, keys) =
-                    (self.fetch(Src::consume(state))?, self.fetch(Src::consume(state.plus(1)))?);
-                let words = words.list()?;
-                self.repack_dict(how, &words[0], &words[1..], &keys)
-            }
+            I::Unpack { how, words, count } => self.unpack(how, words, count.into()),
+            I::Repack { how, words, count } => self.repack(how, words, count.into()),
             I::Global { var, name } | I::Variable { var, name } => {
                 let name = self.fetch(name)?;
                 self.link_outer(var, &name, matches!(instruction, I::Global { .. }))
@@ -464,6 +455,21 @@ impl Interp {
             }
         }
         .and_then(|()| budget::check_overrun())
+    }
+
+    pub(super) fn unpack(&mut self, how: Unpacking, first: Reg, count: usize) -> Result<()> {
+        let start = self.fiber.top().base + first.index();
+        let mut words = SmallVec::<[Value; 8]>::new();
+        for slot in &self.fiber.stack[start..start + count] {
+            words.push(slot.value().cloned().unwrap_or_default());
+        }
+        let keys = self.unpack_dict(how, &words[0], &words[1..])?;
+        self.store(first.plus(count), keys)
+    }
+
+    pub(super) fn repack(&mut self, how: Unpacking, first: Reg, count: usize) -> Result<()> {
+        let words = self.gather(first, count + 1);
+        self.repack_dict(how, &words[0], &words[1..count], &words[count])
     }
 
     fn exists(&mut self, dst: Reg, var: Reg, key: Option<Value>) -> Result<()> {

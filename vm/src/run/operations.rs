@@ -95,6 +95,8 @@ pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
                 regex::Flags { nocase: op == Binary::HasMatchIgnoringCase, ..Default::default() };
             regex::compile(rhs, flags)?.is_match(lhs)?.into()
         }
+        Binary::StartsWith => lhs.text().starts_with(&rhs.text()).into(),
+        Binary::Find => text::first(lhs, rhs, Index::Start(0)).map_or(Value::int(-1), Value::from),
         Binary::Regexp | Binary::RegexpIgnoringCase => {
             captures(lhs, rhs, op == Binary::RegexpIgnoringCase)?
         }

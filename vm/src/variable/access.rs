@@ -80,7 +80,7 @@ impl Interp {
 
     /// The value of one of the current proc's variables, if nothing is special about it.
     #[inline(always)]
-    fn plain_local(&mut self, name: &Value) -> Option<Value> {
+    pub(super) fn plain_local(&mut self, name: &Value) -> Option<Value> {
         let slot = self.local_slot(name, false)?;
         slot.value().cloned().or_else(|| slot.link()?.plain())
     }

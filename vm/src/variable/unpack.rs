@@ -1,6 +1,6 @@
 //! `dict with` and `dict update`: a dict's entries as variables, and back again.
 
-use super::Missing;
+use super::{Missing, Slot};
 use crate::Interp;
 use rachis_runtime::dict::Unpacking;
 use rachis_runtime::{Result, Value, dict};
@@ -42,6 +42,13 @@ impl Interp {
         words: &[Value],
         keys: &Value,
     ) -> Result<()> {
+        if let (Unpacking::Chosen, [key, name]) = (how, words)
+            && let Some(value) = self.plain_local(name)
+            && let Some(whole) = self.local_slot(variable, true).and_then(Slot::value_mut)
+        {
+            whole.dict_mut()?.insert(key, value);
+            return Ok(());
+        }
         let keys = keys.list()?;
         // Each chunk starts with a key, and ends with the name of its variable.
         let (path, chunks) = match how {
