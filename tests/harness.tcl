@@ -20,6 +20,20 @@ proc only-rachis {script} {
     if {[lindex $::argv 1] eq "rachis"} {uplevel #0 $script}
 }
 
+# Writes a file, and any folders that it needs.
+proc put {path text} {
+    file mkdir [file dirname $path]
+    set channel [open $path w]
+    puts $channel $text
+    close $channel
+}
+
+# Runs a script in a new interpreter.
+proc fresh {script} {
+    set child [interp create]
+    try {$child eval $script} finally {interp delete $child}
+}
+
 source [lindex $argv 0]
 puts "cases: $::harness::passed good, $::harness::failed bad"
 exit [expr {$::harness::failed > 0}]

@@ -1,17 +1,5 @@
 # The commands that tclsh loads on demand, and those that describe the interpreter.
 
-proc put {path text} {
-    file mkdir [file dirname $path]
-    set channel [open $path w]
-    puts $channel $text
-    close $channel
-}
-
-proc fresh {script} {
-    set child [interp create]
-    try {$child eval $script} finally {interp delete $child}
-}
-
 check history-numbers-and-finds-events {
     foreach event {{set a 1} "list b\nc" { } {set d 2}} {history add $event}
     list [history nextid] [history event] [history event set] [history event 3] [history info 2]

@@ -1,8 +1,4 @@
 # TclOO. Each case has an interpreter of its own, in which the root classes are not yet built.
-proc fresh {script} {
-    set child [interp create]
-    try {$child eval $script} finally {interp delete $child}
-}
 proc oo-check {name script expected} {check $name [list fresh $script] $expected}
 proc oo-error {name script message} {check-error $name [list fresh $script] $message}
 

@@ -1,18 +1,5 @@
 # The package command, and finding packages, modules and commands on disk.
 
-proc put {path text} {
-    file mkdir [file dirname $path]
-    set channel [open $path w]
-    puts $channel $text
-    close $channel
-}
-
-# Runs a script in a new interpreter.
-proc fresh {script} {
-    set child [interp create]
-    try {$child eval $script} finally {interp delete $child}
-}
-
 check require-picks-the-newest-stable-version {
     foreach version {1.0 1.10 1.9 1.11b1 2.0} {
         package ifneeded pick $version [list package provide pick $version]

@@ -1,10 +1,7 @@
 # The tcltest package. Each case runs a test file in a new process, and looks at what it prints.
 
-proc put {path text} {
-    file mkdir [file dirname $path]
-    set channel [open $path w]
-    puts $channel "package require tcltest 2.5; namespace import -force tcltest::*\n$text"
-    close $channel
+proc put-tests {path text} {
+    put $path "package require tcltest 2.5; namespace import -force tcltest::*\n$text"
 }
 
 # The lines that a file prints, apart from empty ones.
@@ -14,7 +11,7 @@ proc run {path args} {
 }
 
 proc report {text args} {
-    put t.test $text
+    put-tests t.test $text
     run t.test {*}$args
 }
 
@@ -111,9 +108,9 @@ check bad-options-are-errors {
 bad -match value "y": must be exact, glob, or regexp
 expected boolean value but got "b"}
 
-put suite/a.test {test a x {} {}; test b x win {} {}; cleanupTests}
-put suite/b.test {test c x {} 1; cleanupTests}
-put suite/all.tcl {configure -testdir [file dirname [info script]] {*}$argv; puts [runAllTests]}
+put-tests suite/a.test {test a x {} {}; test b x win {} {}; cleanupTests}
+put-tests suite/b.test {test c x {} 1; cleanupTests}
+put-tests suite/all.tcl {configure -testdir [file dirname [info script]] {*}$argv; puts [runAllTests]}
 foreach single {0 1} {
     check runAllTests-sums-its-files-with-singleproc-$single [format {
         set output [run suite/all.tcl -singleproc %d]
