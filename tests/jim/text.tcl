@@ -35,3 +35,4 @@ only-rachis {
     check backtracking-stays-linear {regexp {^(a|aa)+(a+)+[bc]} [string repeat a 5000]} 0
     check a-match-after-much-backtracking {regexp -inline {(?:a|aa)+b|(a)c} [string repeat a 60]c} {ac a}
 }
+check a-last-backslash-is-never-braced {list "a b\\\\" "\\\\a"} "a\\ b\\\\\\\\ {\\\\a}"

@@ -41,6 +41,9 @@ fn quoting(text: &[u8], first: bool) -> Quoting {
 }
 
 fn special_quoting(text: &[u8], mut wants_braces: bool) -> Quoting {
+    if text.ends_with(b"\\") && crate::dialect::is_jim() {
+        return Quoting::BackslashesWithBraces;
+    }
     let (mut depth, mut wants_backslashes) = (0_usize, false);
     let mut bytes = text.iter();
     while let Some(&byte) = bytes.next() {
