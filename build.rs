@@ -11,18 +11,22 @@ const FUNCTIONS: &str = include_str!("src/shell/startup-functions.txt");
 /// Takes the unwinder from its archive, which leaves one shared library fewer to load.
 const STATIC_UNWINDER: &str = "-Wl,--whole-archive,-l:libgcc_eh.a,--no-whole-archive";
 
+/// Makes the table of relocations a few percent of its size. Only newer C libraries can read it.
+const PACKED_RELOCATIONS: &str = "-Wl,-z,pack-relative-relocs";
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=build.rs");
     let is_shell = var("CARGO_FEATURE_SHELL").is_ok();
-    if !is_shell || var("OPT_LEVEL")? == "0" || var("CARGO_CFG_TARGET_OS")? != "linux" {
+    let is_native = var("TARGET")? == var("HOST")? && cfg!(target_os = "linux");
+    if !is_shell || !is_native || var("OPT_LEVEL")? == "0" {
         return Ok(());
     }
     let folder = var("OUT_DIR")?;
     let (script, probe) = (format!("{folder}/startup.ld"), Path::new(&folder).join("probe.rs"));
     std::fs::write(&script, linker_script())?;
     std::fs::write(&probe, "fn main() {}")?;
-    for argument in [&format!("-T{script}"), STATIC_UNWINDER] {
-        if links(&probe, argument) == Some(true) {
+    for argument in [&format!("-T{script}"), STATIC_UNWINDER, PACKED_RELOCATIONS] {
+        if works(&probe, argument) == Some(true) {
             println!("cargo::rustc-link-arg-bins={argument}");
         }
     }
@@ -36,15 +40,16 @@ fn linker_script() -> String {
     format!("SECTIONS {{ .text.startup : {{\n{patterns}}} }} INSERT BEFORE .text;\n")
 }
 
-/// Whether this build's linker accepts `argument`, as not all do.
-fn links(probe: &Path, argument: &str) -> Option<bool> {
-    let flags = var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
-    let status = Command::new(var("RUSTC").ok()?)
+/// Whether a program links with `argument` and then runs. Not every linker or C library allows it.
+fn works(source: &Path, argument: &str) -> Option<bool> {
+    let (flags, program) = (var("CARGO_ENCODED_RUSTFLAGS").ok()?, source.with_extension(""));
+    let succeeds =
+        |command: &mut Command| command.stderr(Stdio::null()).status().is_ok_and(|it| it.success());
+    let mut rustc = Command::new(var("RUSTC").ok()?);
+    rustc
         .args(flags.split('\x1f').filter(|flag| !flag.is_empty()))
         .args(var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")))
-        .args(["--target", &var("TARGET").ok()?, &format!("-Clink-arg={argument}"), "-o"])
-        .args([&probe.with_extension(""), probe])
-        .stderr(Stdio::null())
-        .status();
-    Some(status.ok()?.success())
+        .args([&format!("-Clink-arg={argument}"), "-o"])
+        .args([&program, source]);
+    Some(succeeds(&mut rustc) && succeeds(&mut Command::new(program)))
 }
