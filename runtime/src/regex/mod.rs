@@ -1,11 +1,11 @@
 //! Tcl's regular expressions, and the work of `regexp` and `regsub`.
 //!
-//! A pattern is parsed into a [`tree`]. Most searches are settled by the [`walk`]er, where its
-//! answer is provably Tcl's and takes linear work. The others go to [`split`], which defines the
+//! A pattern is parsed into a `tree`. Most searches are settled by the `walk`er, where its
+//! answer is provably Tcl's and takes linear work. The others go to `split`, which defines the
 //! answer: it finds the match with lazy DFAs and divides it among the groups by Tcl's rules.
 //!
 //! Jim takes the first path in order of preference, as Perl does. The walker finds that too, and
-//! [`threads`] takes over when it gives up.
+//! `threads` takes over when it gives up.
 
 mod about;
 mod alphabet;

@@ -1,4 +1,4 @@
-//! Channels: buffering, encodings and line ends over a stack of [`driver`]s, and their commands.
+//! Channels: buffering, encodings and line ends over a stack of drivers, and their commands.
 //!
 //! A script may use or close a channel from inside any callback, so no borrow of a channel's state
 //! is held across a call that takes the interpreter.
