@@ -147,7 +147,7 @@ impl Fiber {
 
     #[cold]
     fn grow(&mut self, length: usize) {
-        self.stack.resize_with(length.max(self.stack.len() * 3 / 2), Slot::default);
+        self.stack.resize_with(length.max(self.stack.len() * 3 / 2).max(16), Slot::default);
         self.charge.update(
             size_of::<Fiber>() + self.stack.len() * (size_of::<Slot>() + size_of::<Frame>() / 4),
         );

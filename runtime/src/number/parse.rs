@@ -31,6 +31,7 @@ pub fn canonical_int(text: &[u8]) -> Option<i64> {
 
 /// The double whose shortest spelling is exactly `text`.
 pub fn canonical_double(text: &[u8]) -> Option<f64> {
+    text.first().filter(|&&byte| byte.is_ascii_digit() || byte == b'-')?;
     let point = text.iter().take(24).position(|&byte| byte == b'.').filter(|_| text.len() <= 24)?;
     // With so few digits, no shorter text reads as the same double.
     if let Some(double) = parse_short(text).and_then(|number| number.as_double())

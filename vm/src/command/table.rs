@@ -46,7 +46,11 @@ impl Interp {
     /// The namespace in which a command called `name` would be made, if it exists, and the rest
     /// of the name.
     pub fn command_home(&self, name: &Value) -> Option<(Rc<Namespace>, Value)> {
-        let (current, text) = (self.current_namespace(), name.text());
+        let current = self.current_namespace();
+        if name::is_simple(name) {
+            return Some((current.clone(), name.clone()));
+        }
+        let text = name.text();
         let tail = name::tail(&text);
         let start = if name::is_absolute(&text) { current.root() } else { current };
         Some((start.descend(&text[..text.len() - tail.len()])?, Value::from_text(tail)))
@@ -93,11 +97,11 @@ impl Interp {
             }
             command.importers.replace(importers);
             self.delete_command(&old);
-        }
-        // A trace may have made another in the meantime. It gets no second chance.
-        if let Some(revived) = namespace.command(name) {
-            revived.traces.take();
-            self.delete_command(&revived);
+            // A trace may have made another in the meantime. It gets no second chance.
+            if let Some(revived) = namespace.command(name) {
+                revived.traces.take();
+                self.delete_command(&revived);
+            }
         }
         if namespace.is_dead() {
             self.delete_command(&command);
@@ -126,6 +130,12 @@ impl Interp {
     fn enter_command(&mut self, namespace: &Rc<Namespace>, name: &Value, command: &Rc<Command>) {
         let was_shared = namespace.diverge();
         namespace.insert_command(name, command.clone());
+        if namespace.parent().is_none()
+            && !namespace.on_a_path.get()
+            && namespace.path().next().is_none()
+        {
+            return;
+        }
         // A name such as `a::b`, or `b`, could have meant another command from each ancestor.
         let (mut context, mut relative) = (namespace, smallvec::SmallVec::<[_; 4]>::new());
         let (mut shadows, mut inlined) = (false, false);
