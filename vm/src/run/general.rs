@@ -459,17 +459,29 @@ impl Interp {
 
     pub(super) fn unpack(&mut self, how: Unpacking, first: Reg, count: usize) -> Result<()> {
         let start = self.fiber.top().base + first.index();
-        let mut words = SmallVec::<[Value; 8]>::new();
-        for slot in &self.fiber.stack[start..start + count] {
-            words.push(slot.value().cloned().unwrap_or_default());
-        }
-        let keys = self.unpack_dict(how, &words[0], &words[1..])?;
-        self.store(first.plus(count), keys)
+        let copy = |slot: &Slot| slot.value().cloned().unwrap_or_default();
+        let keys = match &self.fiber.stack[start..start + count] {
+            [name] => self.unpack_dict(how, &copy(name), &[]),
+            [name, key, var] => self.unpack_dict(how, &copy(name), &[copy(key), copy(var)]),
+            words => {
+                let words: SmallVec<[Value; 8]> = words.iter().map(copy).collect();
+                self.unpack_dict(how, &words[0], &words[1..])
+            }
+        }?;
+        *self.fiber.register(first.plus(count)) = keys.into();
+        Ok(())
     }
 
     pub(super) fn repack(&mut self, how: Unpacking, first: Reg, count: usize) -> Result<()> {
-        let words = self.gather(first, count + 1);
-        self.repack_dict(how, &words[0], &words[1..count], &words[count])
+        let mut take =
+            |at| self.fiber.register(first.plus(at)).take().into_value().unwrap_or_default();
+        let (name, keys) = (take(0), take(count));
+        if count == 3 {
+            let words = [take(1), take(2)];
+            return self.repack_dict(how, &name, &words, &keys);
+        }
+        let words = self.gather(first.plus(1), count - 1);
+        self.repack_dict(how, &name, &words, &keys)
     }
 
     fn exists(&mut self, dst: Reg, var: Reg, key: Option<Value>) -> Result<()> {

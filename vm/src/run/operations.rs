@@ -4,7 +4,9 @@ use crate::variable::Slot;
 use rachis_compiler::bytecode::{Binary, Edit, Unary};
 use rachis_runtime::number::arith::{self, Arith};
 use rachis_runtime::value::Custom;
-use rachis_runtime::{Error, Index, Result, Value, View, dict, glob, list, list_of, regex, text};
+use rachis_runtime::{
+    Error, Index, Result, Value, View, budget, dict, glob, list, list_of, regex, text,
+};
 
 /// An exception that has been caught, kept in a register.
 pub(super) struct Caught(pub Error);
@@ -80,7 +82,13 @@ pub(super) fn binary(op: Binary, lhs: &Value, rhs: &Value) -> Result<Value> {
         Binary::RotateLeft | Binary::RotateRight => {
             arith::rotate(lhs, rhs, op == Binary::RotateLeft)?
         }
-        Binary::Concat => join(&[lhs.clone(), rhs.clone()])?,
+        Binary::Concat => match (lhs.as_text(), rhs.as_text()) {
+            (Some(left @ [_, ..]), Some(right @ [_, ..])) => {
+                budget::check_size(left.len() + right.len())?;
+                Value::from_pieces(&[left, right])
+            }
+            _ => join(&[lhs.clone(), rhs.clone()])?,
+        },
         Binary::Same => (lhs == rhs).into(),
         Binary::Different => (lhs != rhs).into(),
         Binary::Order => (text::compare(lhs, rhs) as i64).into(),
