@@ -14,9 +14,6 @@ const STATIC_UNWINDER: &str = "-Wl,--whole-archive,-l:libgcc_eh.a,--no-whole-arc
 /// Makes the table of relocations a few percent of its size. Only newer C libraries can read it.
 const PACKED_RELOCATIONS: &str = "-Wl,-z,pack-relative-relocs";
 
-/// A file that was written through a mapping stays cached in small pages, which are slower to map.
-const PLAIN_WRITE: &str = "-Wl,--no-mmap-output-file";
-
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=build.rs");
     let is_shell = var("CARGO_FEATURE_SHELL").is_ok();
@@ -28,7 +25,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (script, probe) = (format!("{folder}/startup.ld"), Path::new(&folder).join("probe.rs"));
     std::fs::write(&script, linker_script())?;
     std::fs::write(&probe, "fn main() {}")?;
-    for argument in [&format!("-T{script}"), STATIC_UNWINDER, PACKED_RELOCATIONS, PLAIN_WRITE] {
+    for argument in [&format!("-T{script}"), STATIC_UNWINDER, PACKED_RELOCATIONS] {
         if works(&probe, argument) == Some(true) {
             println!("cargo::rustc-link-arg-bins={argument}");
         }

@@ -1,8 +1,11 @@
 //! The `rachis` shell.
+#![cfg_attr(all(target_os = "linux", target_env = "gnu", not(test)), no_main)]
 
 mod allocator;
 mod arguments;
 mod check;
+#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
+mod entry;
 mod input;
 mod jim;
 mod output;
@@ -19,17 +22,16 @@ use rachis_runtime::{Result, Value, dialect, error};
 use rachis_stdlib::system::source;
 use rachis_vm::Interp;
 use std::io::IsTerminal;
-use std::process::ExitCode;
 
 #[global_allocator]
 static ALLOCATOR: allocator::Mimalloc = allocator::Mimalloc;
 
-fn main() -> ExitCode {
+fn main() -> ! {
     let arguments = match Arguments::parse(std::env::args_os()) {
         Ok(arguments) => arguments,
         Err(message) => {
             complain(format!("rachis: {message}\nTry \"rachis --help\".").as_bytes());
-            return ExitCode::from(2);
+            std::process::exit(2);
         }
     };
     let mut interp = Interp::new();

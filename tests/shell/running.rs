@@ -90,6 +90,16 @@ fn a_closed_pipe_is_an_error() {
 }
 
 #[test]
+fn a_file_never_takes_the_place_of_a_closed_stream() {
+    let file = scratch("closed-stream.txt");
+    let text = "set file [open [lindex $argv 0] w]; puts stray; puts $file kept";
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#""$0" -e "$1" "$2" <&- >&-"#, env!("CARGO_BIN_EXE_rachis"), text]);
+    assert!(shell.arg(&file).status().unwrap().success());
+    assert_eq!(std::fs::read_to_string(file).unwrap(), "kept\n");
+}
+
+#[test]
 fn options_are_explained() {
     assert!(run(rachis(&["--help"]), "").out.contains("Usage: rachis"));
     assert_eq!(
