@@ -42,3 +42,6 @@ check-error encodings-have-no-abbreviations {binary encode b a} \
     {unknown subcommand "b": must be base64, hex, or uuencode}
 check-error encoder-options-come-in-pairs {binary encode base64 -maxlen a} \
     {wrong # args: should be "binary encode base64 ?-maxlen len? ?-wrapchar char? data"}
+only-rachis {
+    check-error scan-survives-a-huge-position {scan a {%214748364724$s%1$+}} {bad scan conversion character "+"}
+}

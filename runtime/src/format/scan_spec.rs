@@ -131,7 +131,7 @@ impl Template {
         if !take_byte(text, b'*') {
             let position = take_position(text);
             numbering.note(position.is_some())?;
-            let number = position.unwrap_or(self.slots as u32 + 1);
+            let number = position.unwrap_or((self.slots as u32).saturating_add(1));
             if number == 0 || number as usize > limit {
                 let message = "different numbers of variable names and field specifiers";
                 return Err(match position {
