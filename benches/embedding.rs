@@ -2,11 +2,13 @@
 //! Each figure is a ratio within one run. Linux only, and the first needs tclsh.
 
 use rachis::{Commands, Interp, Limits};
+use std::hint::black_box;
 use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 const ROUNDS: usize = 9;
+const THREAD_ROUNDS: usize = 99;
 
 const WORK: &str = r#"
     proc fib n {expr {$n < 2 ? $n : [fib [expr {$n - 1}]] + [fib [expr {$n - 2}]]}}
@@ -49,11 +51,32 @@ fn time_in_tclsh(script: &str) -> Option<f64> {
 }
 
 fn report(name: &str, ratio: impl Fn() -> Option<f64>) {
-    let Some(mut ratios) = (0..ROUNDS).map(|_| ratio()).collect::<Option<Vec<_>>>() else {
-        return println!("{name}: not measured");
-    };
+    match (0..ROUNDS).map(|_| ratio()).collect() {
+        Some(ratios) => summarise(name, ratios),
+        None => println!("{name}: not measured"),
+    }
+}
+
+/// Prints the median and the range.
+fn summarise(name: &str, mut ratios: Vec<f64>) {
     ratios.sort_by(f64::total_cmp);
-    println!("{name}: {:.3} ({:.3} to {:.3})", ratios[ROUNDS / 2], ratios[0], ratios[ROUNDS - 1]);
+    let last = ratios.len() - 1;
+    println!("{name}: {:.3} ({:.3} to {:.3})", ratios[last / 2], ratios[0], ratios[last]);
+}
+
+/// Reports the work of two threads over one's. A round needs both cores to itself, which a shared
+/// machine often denies it, so this also compares the fastest run of each kind.
+fn report_threads(name: &str, work: impl Fn() + Sync) {
+    let pair = || std::thread::scope(|scope| drop([(); 2].map(|()| scope.spawn(&work))));
+    let rounds: Vec<_> = (0..THREAD_ROUNDS).map(|_| (time(1, &work), time(1, pair))).collect();
+    let ratios = rounds.iter().map(|(one, two)| 2.0 * one / two).collect();
+    summarise(&format!("work of two threads over one's, in {name}"), ratios);
+    let (one, two) = rounds.iter().fold((f64::MAX, f64::MAX), |a, b| (a.0.min(b.0), a.1.min(b.1)));
+    println!("  from the fastest runs: {:.3}", 2.0 * one / two);
+}
+
+fn fib(n: u64) -> u64 {
+    if black_box(n) < 2 { n } else { fib(n - 1) + fib(n - 2) }
 }
 
 fn resident_kilobytes() -> Option<f64> {
@@ -78,11 +101,8 @@ fn main() {
         let whole = format!("set i [interp create -safe]; $i eval {{{script}}}; interp delete $i");
         Some(time(5000, || run(none, script)) / time_in_tclsh(&whole)?)
     });
-    report("work of two threads, over one's", || {
-        let pair =
-            || std::thread::scope(|scope| drop([(); 2].map(|()| scope.spawn(|| run(none, WORK)))));
-        Some(2.0 * time(2, || run(none, WORK)) / time(2, pair))
-    });
+    report_threads("interpreters", || run(none, WORK));
+    report_threads("plain Rust, which is all that the machine allows", || _ = black_box(fib(37)));
     report("time under all the limits, over the time under none", || {
         let all = none.steps(u64::MAX).time(Duration::from_secs(600)).memory(1 << 30).depth(1000);
         Some(time(1, || run(all, WORK)) / time(1, || run(none, WORK)))
