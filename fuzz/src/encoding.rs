@@ -3,8 +3,7 @@
 
 use crate::input::fields;
 use rachis_runtime::Result;
-use rachis_runtime::encoding::{Decoder, Encoder, Encoding, script};
-use rachis_runtime::text::utf8;
+use rachis_runtime::encoding::{Decoder, Encoder, Encoding, pieces_of, script};
 
 pub fn check(data: &[u8]) -> Result<()> {
     let [name, bytes] = fields(data);
@@ -13,9 +12,10 @@ pub fn check(data: &[u8]) -> Result<()> {
     let (encoding, bytes) = (Encoding::get(&name).or(Encoding::get(&any.into()))?, bytes.text());
 
     let text = encoding.decode(&bytes)?;
-    assert_eq!(decode_in_pieces(encoding, &bytes, 1 + data.len() % 5), *text);
+    let size = 1 + data.len() % 5;
+    assert_eq!(decode_in_pieces(encoding, &bytes, size), *text);
     for text in [&*text, &*bytes] {
-        assert_eq!(encode_by_character(encoding, text), encoding.encode(text)?);
+        assert_eq!(encode_in_pieces(encoding, text, size), encoding.encode(text)?);
     }
 
     script::decode(bytes.to_vec(), None, encoding)?;
@@ -41,13 +41,9 @@ fn decode_in_pieces(encoding: Encoding, bytes: &[u8], size: usize) -> Vec<u8> {
     text
 }
 
-fn encode_by_character(encoding: Encoding, mut text: &[u8]) -> Vec<u8> {
+fn encode_in_pieces(encoding: Encoding, text: &[u8], size: usize) -> Vec<u8> {
     let (mut encoder, mut bytes) = (Encoder::new(encoding), Vec::new());
-    while !text.is_empty() {
-        let (character, rest) = text.split_at(utf8::decode(text).1);
-        encoder.encode(character, &mut bytes);
-        text = rest;
-    }
+    pieces_of(text, size).for_each(|piece| encoder.encode(piece, &mut bytes));
     encoder.finish(&mut bytes);
     bytes
 }

@@ -182,3 +182,18 @@ only-rachis {
         with f [open data w] {catch {while 1 {chan push $f shout}} message; string match {too many*} $message}
     } 1
 }
+
+check long-text-is-not-cut-inside-a-pair-of-surrogates {
+    lsort -unique [lmap length {65532 65533 65534 65535 65536} {
+        set text [string repeat a $length][format %c%c 0xd83d 0xde00]
+        set file [open pair.txt w+]
+        fconfigure $file -encoding utf-8
+        puts -nonewline $file $text
+        fconfigure $file -translation binary
+        seek $file $length
+        set written [read $file]
+        close $file
+        set converted [string range [encoding convertto utf-8 $text] $length end]
+        list [binary encode hex $written] [binary encode hex $converted]
+    }]
+} {{f09f9880 f09f9880}}

@@ -16,7 +16,8 @@ impl Encoder {
         Encoder { encoding, shift: Shift::default() }
     }
 
-    /// Appends the bytes for `text`, which holds whole characters.
+    /// Appends the bytes for `text`, which holds whole characters. As in Tcl, the halves of a
+    /// pair of surrogates are joined only if they come in one call.
     #[inline]
     pub fn encode(&mut self, text: &[u8], out: &mut Vec<u8>) {
         if self.encoding.passes_through(text) {

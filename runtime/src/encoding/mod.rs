@@ -182,12 +182,22 @@ const PIECE: usize = 1 << 16;
 /// The most bytes that one byte becomes, shift sequences aside.
 pub const MAX_GROWTH: usize = 3;
 
-/// `text` in pieces of bounded size, each of whole characters.
-pub fn pieces(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// `text` in pieces of bounded size, which encode as the whole does.
+pub fn pieces(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    pieces_of(text, PIECE)
+}
+
+/// `text` in pieces of about `size` bytes, which is not 0, cut inside no character and no pair of
+/// surrogates.
+pub fn pieces_of(mut text: &[u8], size: usize) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let starts_character = |&at: &usize| text.get(at).is_none_or(|byte| byte & 0xc0 != 0x80);
-        let end = (PIECE..PIECE + 3).find(starts_character).unwrap_or(PIECE + 3);
-        text.split_off(..end.min(text.len())).filter(|piece| !piece.is_empty())
+        let end = (size..size + 3).find(starts_character).unwrap_or(size + 3).min(text.len());
+        let end = match text.split_at(end) {
+            ([.., 0xed, 0xa0..=0xaf, _], [0xed, 0xb0..=0xbf, 0x80..=0xbf, ..]) => end + 3,
+            _ => end,
+        };
+        text.split_off(..end).filter(|piece| !piece.is_empty())
     })
 }
 
